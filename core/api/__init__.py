@@ -1,0 +1,1 @@
+"""The functions behind `faunascape.core`: they join files and replicates to the models."""

@@ -1,0 +1,1 @@
+"""Grids, rasters, features and kernels: the geometry that all models share."""

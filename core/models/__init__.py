@@ -1,0 +1,1 @@
+"""The models: arrays and a Generator in, arrays out. No files, no printing."""

@@ -1,0 +1,69 @@
+"""Turning values into the text of cells, and writing them as CSV."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .table_cells import is_number
+
+_CHUNK_ROWS = 50_000  # bounds the memory that the text takes
+_FORMULA = re.compile(r"\s*[=+\-@]")
+
+
+def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
+    """Write UTF-8 CSV. NaN and None are blank, and no text can act as a spreadsheet formula."""
+    lengths = {name: len(values) for name, values in columns.items()}
+    if len(set(lengths.values())) > 1:
+        raise ValueError(f"The columns of {path.name} differ in length: {lengths}")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(escape_formula(str(name)) for name in columns)
+        for start in range(0, max(lengths.values(), default=0), _CHUNK_ROWS):
+            chunks = [values[start : start + _CHUNK_ROWS] for _, values in columns.items()]
+            writer.writerows(zip(*map(_written_cells, chunks)))
+
+
+def _written_cells(values: Sequence[Any]) -> list[Any]:
+    if isinstance(values, np.ndarray):
+        # Plain Python values are several times faster to format than numpy's.
+        if values.dtype.kind in "iu":
+            return values.tolist()
+        if values.dtype == np.float64 or values.dtype.kind == "U":
+            values = values.tolist()
+    cells = [cell_text(value, ".9g") for value in values]
+    return [cell if isinstance(value, float) else escape_formula(cell) for value, cell in zip(values, cells)]
+
+
+def cell_text(value: Any, float_format: str = "") -> str:
+    """A value as text: blank if it is missing, and in full if it is whole, as it may be an id."""
+    if isinstance(value, float):
+        if value != value:
+            return ""
+        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else format(value, float_format)
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, (int, np.integer, np.bool_)):
+        return str(int(value))
+    if isinstance(value, np.floating):
+        return cell_text(float(str(value)), float_format)  # by way of text, a float32 0.1 stays 0.1
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    # pandas' missing values are known by name, since QGIS may have no pandas.
+    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    return str(value)
+
+
+def escape_formula(text: str) -> str:
+    """An apostrophe in front makes spreadsheets keep text such as =1+1 as text."""
+    return f"'{text}" if _FORMULA.match(text) and not is_number(text) else text
+
+
+def unescape_formula(cell: str) -> str:
+    return cell[1:].lstrip() if cell.startswith("'") and _FORMULA.match(cell, 1) else cell

@@ -55,7 +55,7 @@ def _load(content: bytes, name: str) -> _Workbook:
             workbook = _load_with_pyogrio(str(copy)) if _has_pyogrio() else _load_with_ogr(str(copy))
         except ImportError:
             raise MissingPackageError(
-                f"Reading {name} needs pyogrio. Run 'pip install --upgrade pyogrio', or save the table as CSV."
+                f"Reading {name} needs pyogrio. Run 'pip install --upgrade pyogrio', or save it as CSV."
             ) from None
         except RuntimeError:
             workbook = {}
@@ -75,7 +75,15 @@ def _has_pyogrio() -> bool:
 def _load_with_pyogrio(path: str) -> _Workbook:
     from pyogrio import list_layers, raw
 
-    return {title: list(zip(*raw.read(path, layer=title, **_OPTIONS)[3])) for title, _ in list_layers(path)}
+    workbook: _Workbook = {}
+    for title, _ in list_layers(path):
+        layer, numbers, _, columns = raw.read(path, layer=title, return_fids=True, **_OPTIONS)
+        workbook[title] = list(zip(*columns))
+        # GDAL reads the last sheet before it sees HEADERS, and may turn row 1 into field names.
+        if len(numbers) and numbers[0] == 2:
+            names = [None if name == f"Field{i}" else name for i, name in enumerate(layer["fields"], 1)]
+            workbook[title].insert(0, names)
+    return workbook
 
 
 def _load_with_ogr(path: str) -> _Workbook:

@@ -60,11 +60,16 @@ def _header_by_shape(sample: list[list[str]]) -> int:
         return 0
     # A header is less full than its data where a column, such as R's row names, has no name.
     above = sample[first - 1]
-    lacks_corner = not above[0] and filled[first - 1] == usual - 1
+    lacks_corner = not above[0] and filled[first - 1] == usual - 1 and not _is_header(sample[first:])
     names_data = (
         has_number(sample[first]) and not has_number(above) and filled[first - 1] >= min(2, usual - 1)
     )
     return first - 1 if lacks_corner or names_data else first
+
+
+def _is_header(sample: list[list[str]]) -> bool:
+    """Whether the first row is words over numbers."""
+    return not has_number(sample[0]) and any(map(has_number, sample[1:]))
 
 
 def header_and_data(sheet: Sheet, required: Sequence[str]) -> tuple[list[str], list[Row]]:
@@ -90,8 +95,6 @@ def _has_row_names(sheet: Sheet, header: list[str], data: list[Row]) -> bool:
 
 def check_rows(sheet: Sheet, header: list[str], data: list[Row]) -> None:
     """Refuse rows that would put values in the wrong columns, or count them twice."""
-    if not data:
-        raise InputError(f"{sheet.name} has column names but no rows of data below them.")
     named = max(i for i, name in enumerate(header) if name) + 1
     for number, cells in data:
         too_long = len(cells) > len(header) and any(cells[named:])
@@ -103,8 +106,7 @@ def check_rows(sheet: Sheet, header: list[str], data: list[Row]) -> None:
                 "Give every column a name and a value, and put quotes around values that contain the "
                 f"separator ({sheet.separator!r})."
             )
-    label = next(filter(None, data[-1].cells))
-    if len(data) > 1 and _TOTAL.fullmatch(label):
+    if len(data) > 1 and _TOTAL.fullmatch(label := next(filter(None, data[-1].cells))):
         raise InputError(
             f"{sheet.name}, row {data[-1].number}: {label!r} looks like a row of totals. "
             "Delete the row, or rename it if it is data."

@@ -34,6 +34,8 @@ _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" [^\s,;|]')
 
 def read_text(content: bytes, name: str, required: Sequence[str]) -> Sheet:
     lines = re.findall(r"[^\r\n]*(?:\r\n?|\n)", decode(content, name) + "\n")
+    # A table copied from a web page or a chat may come with its code fence.
+    lines = ["\n" if line.startswith("```") else line for line in lines]
     if declared := _SEPARATOR_LINE.fullmatch(lines[0]):
         separator, lines[0] = declared[1], "\n"
     else:
@@ -81,7 +83,8 @@ def _split(lines: list[str], separator: str, name: str) -> tuple[list[Row], int 
     """The rows that hold anything, and the number of the row where a quote is left open."""
     # The added blank line comes out as a row of its own, unless an open quote swallows it.
     reader = csv.reader([*lines, "\n"], delimiter=separator, skipinitialspace=True)
-    rows, number = [], 1
+    rows: list[Row] = []
+    number = 1
     try:
         for raw in reader:
             if raw and reader.line_num > len(lines):
@@ -102,7 +105,9 @@ def _split(lines: list[str], separator: str, name: str) -> tuple[list[Row], int 
 
 def _find_separator(lines: list[str], name: str, required: Sequence[str]) -> str:
     """Try each separator on the first rows. csv.Sniffer is misled by titles and decimal commas."""
-    sample = [line for line in lines[:SAMPLE_ROWS] if line.strip()] or lines
+    sample = [line for line in lines[:SAMPLE_ROWS] if line.strip(",; \t\r\n")]
+    if not sample:
+        return ";" if ";" in "".join(lines) else ","
     if all(_QUOTED_THEN_SPACE.match(line) for line in sample[1:] or sample):
         return " "  # write.table's default
     return max("\t;,| ", key=lambda mark: _fit(_split(sample, mark, name)[0], mark, required))

@@ -21,7 +21,7 @@ import numpy as np
 from ..errors import InputError
 from .spreadsheets import ZIP_SIGNATURE, read_workbook
 from .table_cells import Notation, column_key, is_missing, is_number, text_key, tidy
-from .table_layout import Sheet, check_rows, header_and_data
+from .table_layout import Sheet, check_rows, has_number, header_and_data
 from .table_text import read_text
 from .table_writing import cell_text, unescape_formula, write_table
 
@@ -60,7 +60,7 @@ class Table:
         """A column's labels. Those that differ only in case or spacing take their commonest spelling."""
         cells = self._column(column)
         if "" in cells:
-            raise InputError(f"{self.where(cells.index(''), column)}: the cell is blank. Fill it in.")
+            raise self._bad_cell(cells.index(""), column, "a name")
         commonest: dict[str, str] = {}
         spellings = {
             cell: commonest.setdefault(text_key(cell), unescape_formula(cell))
@@ -91,10 +91,7 @@ class Table:
             if cell in numerals and numerals[cell] is None:
                 raise InputError(f"{self.where(row, column)}: {_two_readings(cell)}")
             if not (optional and is_missing(cell)):
-                found = f"found {_shorten(cell)!r}" if cell else "the cell is blank"
-                raise InputError(
-                    f"{self.where(row, column)}: {found}; expected {_allowed(low, high, whole)}."
-                )
+                raise self._bad_cell(row, column, _allowed(low, high, whole))
         return values
 
     def is_numeric(self, column: str) -> bool:
@@ -115,6 +112,14 @@ class Table:
                     f"{self.name}, row {self._row_numbers[row]} repeats {values} from row "
                     f"{self._row_numbers[first]}. Delete or correct one of the two rows."
                 )
+
+    def _bad_cell(self, row: int, column: str, expected: str) -> InputError:
+        cell = self._column(column)[row]
+        found = f"found {_shorten(cell)!r}" if cell else "the cell is blank"
+        cells = [cells[row] for cells in self._cells]
+        is_remark = len(cells) > 1 and any(cells) and not has_number(cells)
+        advice = " If the row holds units or a note, delete it." if is_remark else ""
+        return InputError(f"{self.where(row, column)}: {found}; expected {expected}.{advice}")
 
     def _keys(self, column: str) -> list[Decimal | str]:
         cells = self._column(column)
@@ -175,6 +180,8 @@ def _from_sheet(sheet: Sheet, required: Sequence[str]) -> Table:
     check_rows(sheet, header, data)
     # A row name or a note in the margin does not make a row of data.
     data = [row for row in data if any(name and cell for name, cell in zip(header, row.cells))]
+    if not data:
+        raise InputError(f"{sheet.name} has column names but no rows of data below them.")
     cells = [[row.cells[i] if i < len(row.cells) else "" for row in data] for i in named]
     return Table(sheet.name, names, cells, [row.number for row in data], Notation(cells, sheet.separator))
 

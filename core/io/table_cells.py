@@ -94,7 +94,8 @@ class Notation:
     def _meaning(self, mark: str, cells: Sequence[str]) -> str | None:
         """'.' if the mark is a decimal mark, '' if it groups thousands, None if nothing shows which."""
         if mark == "." and self.separator is None:
-            return "."
+            # Decimal commas show that the numbers were pasted in as text.
+            return None if self._has_commas and self._table_marks == {","} else "."
         in_column = _decimal_marks(cells)
         if in_column or self.separator is None:
             # Among 0,5 and 0,7, a value of 1.125 may well be a hand edit.
@@ -104,6 +105,10 @@ class Notation:
         if len(self._table_marks) != 1:
             return None
         return "." if mark in self._table_marks else ""
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in cell for cells in self.columns for cell in cells)
 
     @cached_property
     def _table_marks(self) -> set[str]:

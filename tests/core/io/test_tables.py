@@ -236,7 +236,7 @@ def test_other_text_is_no_number_even_where_optional(read, cell):
         ("id;x\na;1,250\nb;0,5\n", [1.25, 0.5]),
         ("y;x\n0,5;1,250\n1;3\n", [1.25, 3]),
         ("y\tx\n0.5\t1.250\n1\t3\n", [1.25, 3]),
-        (workbook(s=[["y", "x"], ["0,5", 1.125], [1, 3]]), [1.125, 3]),
+        (workbook(s=[["y", "x"], ["0,5", 1.125], [0.7, 3]]), [1.125, 3]),
     ],
     ids=range(5),
 )
@@ -245,7 +245,14 @@ def test_the_rest_of_the_table_shows_the_decimal_mark(read, content, values):
 
 
 @pytest.mark.parametrize(
-    "content", ["id;x\na;1.250\nb;450\n", 'id,x\na,"1,250"\nb,450\n', "id;x\na;1.250\nb;0,5\n"]
+    "content",
+    [
+        "id;x\na;1.250\nb;450\n",
+        'id,x\na,"1,250"\nb,450\n',
+        "id;x\na;1.250\nb;0,5\n",
+        workbook(s=[["y", "x"], ["0,5", "1.250"]]),
+    ],
+    ids=range(4),
 )
 def test_a_number_with_two_readings_is_refused(read, content):
     with pytest.raises(

@@ -1,0 +1,89 @@
+"""Hedges, margins and other features narrower than a cell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from .features import simple_parts
+from .grid import Floats, Grid, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeCover:
+    """The m² that one class of edge covers in each of the cells (flat indices) that hold any."""
+
+    code: int
+    cells: Indices
+    areas: Floats
+
+    @classmethod
+    def from_map(cls, code: int, areas: Floats) -> EdgeCover:
+        cells = np.flatnonzero(areas > 0)
+        return cls(code, cells, areas.ravel()[cells].astype(np.float64))
+
+
+def fit_into_cells(edges: Sequence[EdgeCover], grid: Grid) -> tuple[tuple[EdgeCover, ...], int]:
+    """Scales edges down where together they exceed their cell. Also returns how many cells those are."""
+    if not edges:
+        return (), 0
+    total = np.zeros(grid.size)
+    for edge in edges:
+        total[edge.cells] += edge.areas
+    scaled = tuple(
+        EdgeCover(edge.code, edge.cells, edge.areas * np.minimum(1, grid.cell_area / total[edge.cells]))
+        for edge in edges
+    )
+    return scaled, int(np.count_nonzero(total > grid.cell_area * (1 + 1e-6)))
+
+
+def line_areas(lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid) -> Floats:
+    """The exact length of line in each cell times its width, in m². Parts off the map are left out."""
+    starts, ends, segment_widths = _segments(lines, widths, grid)
+    segment, near, far = _cut_at_cell_borders(starts, ends, grid)
+    step = (ends - starts)[segment]
+    middle = starts[segment] + step * ((near + far) / 2)[:, None]
+    areas = np.hypot(*step.T) * (far - near) * grid.cell_size * segment_widths[segment]
+    on_map = np.all((middle >= 0) & (middle <= grid.shape), axis=1)
+    # A line along the southern or eastern border belongs to the last row or column.
+    rows, columns = np.minimum(middle[on_map].astype(np.intp), np.array(grid.shape) - 1).T
+    totals = np.bincount(rows * grid.columns + columns, areas[on_map], minlength=grid.size)
+    return totals.astype(np.float64, copy=False).reshape(grid.shape)
+
+
+def _segments(
+    lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid
+) -> tuple[Floats, Floats, Floats]:
+    """Start and end of every straight piece as (row, column), and its width."""
+    starts: list[Floats] = [np.empty((0, 2))]
+    ends, segment_widths = starts.copy(), [np.empty(0)]
+    for line, width in zip(lines, widths):
+        for part in simple_parts(line):
+            vertices = np.asarray(part.coords)
+            path = np.column_stack(grid.position(vertices[:, 0], vertices[:, 1]))
+            starts.append(path[:-1])
+            ends.append(path[1:])
+            segment_widths.append(np.full(len(path) - 1, width))
+    return np.concatenate(starts), np.concatenate(ends), np.concatenate(segment_widths)
+
+
+def _cut_at_cell_borders(starts: Floats, ends: Floats, grid: Grid) -> tuple[Indices, Floats, Floats]:
+    """Pieces that each lie in one cell: their segment, and where on it (0 to 1) they begin and end."""
+    every = np.arange(len(starts))
+    segments, cuts = [every, every], [np.zeros(len(every)), np.ones(len(every))]
+    for start, end, size in zip(starts.T, ends.T, grid.shape):
+        first = np.clip(np.floor(np.minimum(start, end)) + 1, 0, size + 1).astype(np.intp)
+        last = np.clip(np.ceil(np.maximum(start, end)) - 1, -1, size).astype(np.intp)
+        crossings = np.maximum(last - first + 1, 0)
+        segment = np.repeat(every, crossings)
+        border = first[segment] + np.arange(len(segment)) - (np.cumsum(crossings) - crossings)[segment]
+        segments.append(segment)
+        cuts.append((border - start[segment]) / (end - start)[segment])
+    segment, cut = np.concatenate(segments), np.concatenate(cuts)
+    order = np.lexsort((cut, segment))
+    segment, cut = segment[order], cut[order]
+    same = segment[1:] == segment[:-1]
+    return segment[1:][same], cut[:-1][same], cut[1:][same]

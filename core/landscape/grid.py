@@ -1,0 +1,95 @@
+"""The working grid and the maps that lie on it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+
+Floats = NDArray[np.floating]
+Counts = NDArray[np.int64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Bounds = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Square cells in metres, with row 0 in the north. `crs` is WKT or a code such as "EPSG:27700"."""
+
+    rows: int
+    columns: int
+    cell_size: float
+    west: float = 0.0
+    north: float = 0.0
+    crs: str | None = None
+
+    def __post_init__(self) -> None:
+        if min(self.rows, self.columns) < 1 or not 0 < self.cell_size < math.inf:
+            raise InputError("A grid needs at least one cell, and a cell size above 0.")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns
+
+    @property
+    def cell_area(self) -> float:
+        """In m²."""
+        return self.cell_size**2
+
+    @property
+    def bounds(self) -> Bounds:
+        south = self.north - self.rows * self.cell_size
+        return self.west, south, self.west + self.columns * self.cell_size, self.north
+
+    def position(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """Fractional (row, column) of map coordinates; a cell's centre is at +0.5."""
+        return (self.north - np.asarray(y)) / self.cell_size, (np.asarray(x) - self.west) / self.cell_size
+
+    def centres(self, cells: Indices) -> tuple[Floats, Floats]:
+        """Map coordinates (x, y) of cells given by flat index."""
+        rows, columns = np.divmod(cells, self.columns)
+        return self.west + (columns + 0.5) * self.cell_size, self.north - (rows + 0.5) * self.cell_size
+
+    def window(self, bounds: Bounds) -> tuple[Grid, int, int]:
+        """The part of the grid that covers `bounds`, with its first row and column."""
+        rows, columns = self.position(bounds[0::2], bounds[3::-2])
+        top, left = int(np.clip(rows[0], 0, self.rows - 1)), int(np.clip(columns[0], 0, self.columns - 1))
+        bottom = int(np.clip(np.ceil(rows[1]), top + 1, self.rows))
+        right = int(np.clip(np.ceil(columns[1]), left + 1, self.columns))
+        west, north = self.west + left * self.cell_size, self.north - top * self.cell_size
+        return Grid(bottom - top, right - left, self.cell_size, west, north, self.crs), top, left
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Values on a grid, as (rows, columns) or (bands, rows, columns). NaN is NoData."""
+
+    values: Floats
+    grid: Grid
+    band_names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        values = with_nan(self.values)
+        if values.ndim not in (2, 3) or values.shape[-2:] != self.grid.shape:
+            raise InputError(f"An array of shape {values.shape} does not fit a grid of {self.grid.shape}.")
+        object.__setattr__(self, "values", values)
+
+    @property
+    def bands(self) -> Floats:
+        return self.values.reshape(-1, *self.grid.shape)
+
+
+def with_nan(values: ArrayLike) -> Floats:
+    """Floats wide enough for the values, with NaN where they are masked. Copies only if it must."""
+    array = np.asanyarray(values)
+    return np.ma.filled(array.astype(np.result_type(array.dtype, np.float32), copy=False), np.nan)

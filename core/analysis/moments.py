@@ -1,0 +1,48 @@
+"""Means and spreads that are gathered one replicate at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..landscape.grid import Floats
+
+
+class Moments:
+    """Welford's running mean and standard deviation of arrays of one shape."""
+
+    def __init__(self, shape: tuple[int, ...], dtype: type = np.float32) -> None:
+        self.count = 0
+        self.mean: Floats = np.zeros(shape, dtype)
+        self._squares: Floats = np.zeros(shape, dtype)
+
+    def add(self, values: ArrayLike) -> None:
+        self.count += 1
+        step = np.subtract(values, self.mean, dtype=self.mean.dtype)
+        step /= self.count
+        self.mean += step
+        step *= step
+        step *= self.count * (self.count - 1)
+        self._squares += step
+
+    @property
+    def sd(self) -> Floats:
+        """Between replicates, and 0 for a single one."""
+        return np.sqrt(self._squares / max(self.count - 1, 1))
+
+
+def spread(values: ArrayLike) -> Floats:
+    """The standard deviation between replicates (the first axis), and 0 for a single one."""
+    array = np.asarray(values, dtype=np.float64)
+    return array.std(axis=0, ddof=1 if len(array) > 1 else 0)
+
+
+def mean_and_interval(values: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """For each column of replicates × columns: the mean and the central 95 %, leaving out NaN."""
+    array = np.asarray(values, dtype=np.float64)
+    known = ~np.isnan(array).all(axis=0)
+    mean, low, high = np.full((3, array.shape[1]), np.nan)
+    if known.any():
+        mean[known] = np.nanmean(array[:, known], axis=0)
+        low[known], high[known] = np.nanpercentile(array[:, known], [2.5, 97.5], axis=0)
+    return mean, low, high

@@ -1,0 +1,71 @@
+"""One guild on one landscape: from scores to nest sites to a population."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ...errors import InputError
+from ...landscape.cover import Landscape
+from ...landscape.grid import Counts, Indices, Mask
+from ...monitor import Tick, ignore
+from .. import draws
+from .parameters import ForagingSettings, Guild
+from .population import History, run_years
+from .resources import ForagingGround, Resources, draw_habitats, productivity
+from .sites import DispersalMesh, NestSites
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    resources: Resources
+    cells: Indices
+    nest_sites: Counts
+    history: History
+
+
+class ForagingModel:
+    """Holds what replicates share. `run` only reads it, so threads can call it at once."""
+
+    def __init__(
+        self, land: Landscape, guild: Guild, settings: ForagingSettings, tick: Tick = ignore
+    ) -> None:
+        wrap = settings.boundary == "wrap"
+        self._guild, self._settings = guild, settings
+        self._may_nest = within_elevation_limits(land, settings)
+        self._mesh = DispersalMesh(land.grid, guild.dispersal_range, wrap, settings.exact_dispersal)
+        self.ground = ForagingGround(land, guild, wrap, tick)
+        self.fixed_resources = (
+            None
+            if settings.draw_scores
+            else self.ground.resources(dict(guild.habitats), self._may_nest, tick)
+        )
+
+    def run(self, rng: Generator, tick: Tick = ignore) -> Replicate:
+        resources = self.fixed_resources or self.ground.resources(
+            draw_habitats(self._guild, rng), self._may_nest, lambda _: tick(0)
+        )
+        sites = self._draw_sites(resources, rng)
+        history = run_years(sites, self._guild, self._settings, rng, tick)
+        return Replicate(resources, sites.cells, sites.capacity, history)
+
+    def _draw_sites(self, resources: Resources, rng: Generator) -> NestSites:
+        possible = np.flatnonzero(resources.nesting > 0)
+        drawn = draws.poisson(resources.nesting.ravel()[possible], possible, rng)
+        cells = possible[drawn > 0]
+        chicks = productivity(resources.gathered.ravel()[cells], self._guild)
+        return NestSites(cells, drawn[drawn > 0], chicks, self._mesh)
+
+
+def within_elevation_limits(land: Landscape, settings: ForagingSettings) -> Mask:
+    if settings.min_elevation is None and settings.max_elevation is None:
+        return land.valid
+    if land.elevation is None:
+        raise InputError("Elevation limits need a DEM (dem).")
+    low = -np.inf if settings.min_elevation is None else settings.min_elevation
+    high = np.inf if settings.max_elevation is None else settings.max_elevation
+    if low > high:
+        raise InputError(f"The lowest elevation, {low:g} m, lies above the highest, {high:g} m.")
+    return (land.elevation >= low) & (land.elevation <= high)

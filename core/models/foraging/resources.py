@@ -1,0 +1,80 @@
+"""What the landscape offers a guild, and what a nest can make of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtr
+
+from ...landscape.cover import Landscape
+from ...landscape.grid import Floats, Mask
+from ...landscape.kernels import Convolution, ExponentialKernel, divide
+from ...monitor import Tick, ignore
+from .parameters import Guild, HabitatScore
+
+
+@dataclass(frozen=True, eq=False)
+class Resources:
+    """Maps that do not depend on the number of birds. All are 0 on NoData."""
+
+    nesting: Floats
+    """Expected nest sites in the cell."""
+    foraging: Floats
+    gathered: Floats
+    """The kernel-weighted mean of `foraging` that a nest in the cell reaches."""
+
+
+class ForagingGround:
+    """A guild's central-place foraging on one map (latfordisp of poll4pop)."""
+
+    def __init__(self, land: Landscape, guild: Guild, wrap: bool, tick: Tick = ignore) -> None:
+        grid = land.grid
+        kernel = ExponentialKernel.for_map(guild.foraging_range, grid.cell_size, grid.shape, wrap)
+        self._land, self._guild = land, guild
+        self._spread = Convolution(kernel.weights(grid.shape), grid.shape, wrap)
+        self._share_on_land = self._spread(land.valid, tick)
+
+    def resources(self, habitats: dict[int, HabitatScore], may_nest: Mask, tick: Tick = ignore) -> Resources:
+        nests_at_best = self._guild.max_nest_density * self._land.grid.cell_area / 1e4
+        nesting = self._land.score({code: score.nesting * nests_at_best for code, score in habitats.items()})
+        nesting *= may_nest
+        foraging = self._land.score({code: score.foraging for code, score in habitats.items()})
+        gathered = divide(self._spread(foraging, tick), self._share_on_land)
+        gathered *= self._land.valid
+        return Resources(nesting, foraging, gathered)
+
+    def foraging_rate(self, foragers: Floats, resources: Resources, tick: Tick = ignore) -> Floats:
+        """Foragers in each cell, shared out from their nests by distance and forage. None is lost or made."""
+        rate = self._spread(divide(foragers, resources.gathered * self._share_on_land), tick)
+        rate *= resources.foraging
+        return rate
+
+
+def productivity(gathered: Floats, guild: Guild) -> Floats:
+    """Chicks per pair: a lognormal CDF of forage, with median a and standard deviation b (growth.func).
+
+    >>> float(productivity(np.array(0.2), Guild("any", {}, chicks_per_year=6)))
+    3.0
+    """
+    a, b = guild.growth_a, guild.growth_b
+    sigma = math.sqrt(math.log(0.5 + 0.5 * math.sqrt(1 + 4 * b**2 / a**2)))
+    with np.errstate(divide="ignore"):
+        return guild.chicks_per_year * ndtr(np.log(gathered / a) / max(sigma, 1e-12))
+
+
+def draw_habitats(guild: Guild, rng: Generator) -> dict[int, HabitatScore]:
+    """Scores from their beta distributions, each scaled so that its mean is the table's.
+
+    A scaled draw may pass the top of the scale. Cutting it there would bias the mean.
+    """
+
+    def draw(mean: float, beta: tuple[float, float] | None) -> float:
+        return mean if beta is None else mean * rng.beta(*beta) * sum(beta) / beta[0]
+
+    return {
+        code: HabitatScore(draw(score.nesting, score.nesting_beta), draw(score.foraging, score.foraging_beta))
+        for code, score in sorted(guild.habitats.items())
+    }

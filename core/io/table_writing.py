@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,18 @@ _CHUNK_ROWS = 50_000  # bounds the memory that the text takes
 _FORMULA = re.compile(r"\s*[=+\-@]")
 
 
-def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Write UTF-8 CSV. NaN and None are blank, and no text can act as a spreadsheet formula."""
+def encode_table(columns: Mapping[str, Sequence[Any]]) -> bytes:
+    """UTF-8 CSV. NaN and None are blank, and no text can act as a spreadsheet formula."""
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
-        raise ValueError(f"The columns of {path.name} differ in length: {lengths}")
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(escape_formula(str(name)) for name in columns)
-        for start in range(0, max(lengths.values(), default=0), _CHUNK_ROWS):
-            chunks = [values[start : start + _CHUNK_ROWS] for _, values in columns.items()]
-            writer.writerows(zip(*map(_written_cells, chunks)))
+        raise ValueError(f"The table's columns differ in length: {lengths}")
+    text = io.StringIO(newline="")
+    writer = csv.writer(text)
+    writer.writerow(escape_formula(str(name)) for name in columns)
+    for start in range(0, max(lengths.values(), default=0), _CHUNK_ROWS):
+        chunks = [values[start : start + _CHUNK_ROWS] for _, values in columns.items()]
+        writer.writerows(zip(*map(_written_cells, chunks)))
+    return text.getvalue().encode()
 
 
 def _written_cells(values: Sequence[Any]) -> list[Any]:

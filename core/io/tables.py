@@ -1,4 +1,4 @@
-"""Users' tables: one reader for CSV, .xlsx and columns in memory, and one writer.
+"""Users' tables: one reader for CSV, .xlsx and columns in memory.
 
 >>> birds = read_table({"Guild": ["woodland", "farmland"], "Adult survival": [0.5, "0,54"]})
 >>> birds.numbers("adult_survival", 0, 1).tolist()
@@ -19,13 +19,12 @@ from typing import Any, Union
 import numpy as np
 
 from ..errors import InputError
+from ..parameters import Number
 from .spreadsheets import ZIP_SIGNATURE, read_workbook
 from .table_cells import Notation, column_key, is_missing, is_number, text_key, tidy
 from .table_layout import Sheet, check_rows, has_number, header_and_data
 from .table_text import read_text
-from .table_writing import cell_text, unescape_formula, write_table
-
-__all__ = ["Table", "TableSource", "read_table", "write_table"]
+from .table_writing import cell_text, unescape_formula
 
 TableSource = Union[str, os.PathLike[str], Mapping[str, Sequence[Any]]]
 
@@ -92,6 +91,13 @@ class Table:
                 raise InputError(f"{self.where(row, column)}: {_two_readings(cell)}")
             if not (optional and is_missing(cell)):
                 raise self._bad_cell(row, column, _allowed(low, high, whole))
+        return values
+
+    def declared(self, column: str, parameter: Number) -> np.ndarray:
+        """A column whose values must each suit a declared parameter."""
+        values = self.numbers(column, parameter.low, parameter.high, whole=parameter.whole)
+        if parameter.above_low and (values == parameter.low).any():
+            raise self._bad_cell(int(np.argmax(values == parameter.low)), column, parameter.allowed)
         return values
 
     def is_numeric(self, column: str) -> bool:

@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faunascape.core.errors import InputError, MissingPackageError
-from faunascape.core.io.tables import read_table, write_table
+from faunascape.core.io.table_writing import encode_table
+from faunascape.core.io.tables import read_table
 
 quick = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
@@ -350,7 +351,7 @@ def test_a_data_frame():
 
 
 def written(path, columns):
-    write_table(path, columns)
+    path.write_bytes(encode_table(columns))
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.reader(file))
 
@@ -384,7 +385,7 @@ def test_long_tables_are_written_whole(tmp_path):
 
 def test_uneven_columns_are_not_written(tmp_path):
     with pytest.raises(ValueError, match="differ in length"):
-        write_table(tmp_path / "out.csv", {"a": [1, 2], "b": [1]})
+        encode_table({"a": [1, 2], "b": [1]})
     assert not (tmp_path / "out.csv").exists()
 
 
@@ -398,7 +399,7 @@ records = st.lists(st.tuples(labels, finite), min_size=1, max_size=6, unique_by=
 def test_what_is_written_reads_back(tmp_path_factory, rows):
     path = tmp_path_factory.getbasetemp() / "round_trip.csv"
     names, values = zip(*rows)
-    write_table(path, {"name": names, "value": values})
+    path.write_bytes(encode_table({"name": names, "value": values}))
     table = read_table(path)
     assert table.texts("name") == list(names)
     assert table.numbers("value").tolist() == pytest.approx(values, rel=1e-8, abs=1e-300)

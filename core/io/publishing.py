@@ -1,0 +1,111 @@
+"""Putting a set of files in place: all of them, or none."""
+
+from __future__ import annotations
+
+import os
+import time
+import uuid
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import InputError, OutputError
+
+_PARTIAL = ".faunascape-partial"
+_ABANDONED_AFTER_SECONDS = 600
+# Statistics and pyramids that QGIS keeps beside a raster would describe the old one.
+_STALE_SIDECARS = (".aux.xml", ".ovr")
+
+
+def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    existing = [path for path in outputs if os.path.exists(path)]  # noqa: PTH110 (never raises)
+    for source in inputs:
+        for output in existing:
+            if source.exists() and source.samefile(output):
+                raise InputError(
+                    f"{output} is an input of this run and would be overwritten. Choose another output."
+                )
+
+
+def require_writable(folder: Path) -> None:
+    """Finds out before a long run, and creates nothing."""
+    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, so it cannot hold the results. Choose a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest} is read-only. Choose another folder for the results.")
+
+
+def publish(files: Mapping[Path, bytes]) -> None:
+    """Writes each file under a hidden name, then renames them in order. A failure undoes everything."""
+    token = uuid.uuid4().hex[:12]
+    staged = {path: path.with_name(f"{_PARTIAL}-{token}-{index}") for index, path in enumerate(files)}
+    new_folders = {parent for path in files for parent in path.parents if not parent.exists()}
+    try:
+        for folder in {path.parent for path in files}:
+            folder.mkdir(parents=True, exist_ok=True)
+            _sweep(folder)
+        for path, contents in files.items():
+            _write_to_disk(staged[path], contents)
+        _swap_in(staged)
+    except BaseException as error:
+        for partial in staged.values():
+            with suppress(OSError):
+                partial.unlink()
+        for folder in sorted(new_folders, reverse=True):
+            with suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            raise OutputError(
+                f"The results could not be written: {error.strerror or error}. Earlier results are "
+                "untouched. "
+                "Check the free space, and close any program that has them open."
+            ) from error
+        raise
+
+
+def _write_to_disk(path: Path, contents: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(contents)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _swap_in(staged: Mapping[Path, Path]) -> None:
+    backups: dict[Path, Path] = {}
+    placed = []
+    try:
+        for path, partial in staged.items():
+            if path.is_file():
+                backups[path] = _keep_aside(path, partial.with_name(f"{partial.name}-old"))
+            partial.replace(path)
+            placed.append(path)
+    except BaseException:
+        for path in placed:
+            if path not in backups:
+                path.unlink()
+        for path, backup in backups.items():
+            backup.replace(path)
+            backup.unlink(missing_ok=True)
+        raise
+    sidecars = [path.with_name(path.name + suffix) for path in backups for suffix in _STALE_SIDECARS]
+    for leftover in (*backups.values(), *sidecars):
+        with suppress(OSError):
+            leftover.unlink()
+
+
+def _keep_aside(path: Path, backup: Path) -> Path:
+    """A second link leaves the old file in place until the new one replaces it. Not every disk has links."""
+    try:
+        os.link(path, backup)
+    except OSError:
+        path.replace(backup)
+    return backup
+
+
+def _sweep(folder: Path) -> None:
+    """Removes what a killed run left behind."""
+    for partial in folder.glob(f"{_PARTIAL}-*"):
+        with suppress(OSError):
+            if time.time() - partial.stat().st_ctime > _ABANDONED_AFTER_SECONDS:
+                partial.unlink()

@@ -1,0 +1,130 @@
+"""run.json: all that is needed to repeat a run."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ..errors import InputError
+from ..monitor import Monitor
+
+FORMAT_VERSION = 1
+RECORD_NAME = "run.json"
+LAYER_MARK = "|layername="
+
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_WORLD_FILES = (".prj", ".tfw", ".hdr")
+
+
+@dataclass(frozen=True)
+class RecordedInput:
+    path: str
+    relative_path: str | None
+    """From the record's folder, so that a project can be moved as a whole."""
+    sha256: str | None
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    tool: str
+    parameters: Mapping[str, Any]
+    seed: int | None
+    inputs: Sequence[RecordedInput]
+    outputs: Sequence[str] = ()
+    environment: Mapping[str, str] = field(default_factory=dict)
+    faunascape_version: str = __version__
+
+    def encode(self) -> bytes:
+        return encode_json({"format_version": FORMAT_VERSION, **asdict(self)})
+
+
+def encode_json(contents: Mapping[str, Any]) -> bytes:
+    return (json.dumps(contents, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def read_record(path: Path) -> RunRecord:
+    try:
+        stored = json.loads(path.read_bytes())
+        version = stored.pop("format_version")
+        if version > FORMAT_VERSION:
+            raise InputError(f"{path.name} has format {version}, from a newer Faunascape. Update to open it.")
+        inputs = [RecordedInput(**entry) for entry in stored["inputs"]]
+        return RunRecord(**{**stored, "parameters": dict(stored["parameters"]), "inputs": inputs})
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(
+            f"{path.name} is not a run record. Give the run.json from a results folder."
+        ) from None
+
+
+def file_of(source: str) -> Path:
+    return Path(source.partition(LAYER_MARK)[0])
+
+
+def absolute(source: str) -> str:
+    """Leaves alone what is no file here, such as GDAL's /vsizip/ paths."""
+    path, mark, layer = source.partition(LAYER_MARK)
+    return f"{Path(path).resolve()}{mark}{layer}" if Path(path).exists() else source
+
+
+def record_input(path: Path, folder: Path, sha256: str | None) -> RecordedInput:
+    try:
+        relative = Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        relative = None
+    return RecordedInput(str(path), relative, sha256)
+
+
+def checksum(path: Path, monitor: Monitor) -> str | None:
+    """SHA-256 of a file and then its sidecars, or of all files in a folder."""
+    if not path.exists():
+        return None
+    if path.is_dir():
+        parts = sorted(part for part in path.rglob("*") if part.is_file())
+    else:
+        kind = path.suffix.lower()
+        suffixes = (
+            _SHAPEFILE_PARTS if kind == ".shp" else _WORLD_FILES if kind in (".asc", ".tif", ".bil") else ()
+        )
+        parts = [path, *(part for part in map(path.with_suffix, suffixes) if part.is_file())]
+    digest = hashlib.sha256()
+    for part in parts:
+        try:
+            with part.open("rb") as file:
+                while block := file.read(1 << 24):
+                    monitor.check()
+                    digest.update(block)
+        except OSError as error:
+            raise InputError(f"{part} cannot be read: {error.strerror}.") from None
+    return digest.hexdigest()
+
+
+def locate_inputs(record: RunRecord, folder: Path, allow_changed: bool, monitor: Monitor) -> dict[str, str]:
+    """Where each recorded input is now, by its recorded path."""
+    found = {}
+    for entry in record.inputs:
+        if entry.sha256 is None:
+            continue
+        places = [folder / entry.relative_path] if entry.relative_path else []
+        existing = [place for place in (*places, Path(entry.path)) if place.exists()]
+        if not existing:
+            raise InputError(
+                f"The input {entry.path} is gone. Put it back, or correct its path in {RECORD_NAME}."
+            )
+        same = next((place for place in existing if checksum(place, monitor) == entry.sha256), None)
+        if same is None:
+            problem = f"{existing[0].name} has changed since the recorded run"
+            if not allow_changed:
+                raise InputError(f"{problem}. Restore it, or allow changed inputs (--allow-changed-inputs).")
+            monitor.warn(f"{problem}.")
+        found[entry.path] = str((same or existing[0]).resolve())
+    return found

@@ -1,0 +1,81 @@
+"""Bringing a raster onto the working grid, a strip at a time."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..landscape.grid import Floats, Grid
+from ..monitor import Monitor
+from .backends import backend
+from .placement import Placement, Window
+from .projection import reproject, same_crs
+from .rasters import RasterLayer
+
+# Bounds both the memory of a read and the wait for a cancel.
+_STRIP_CELLS = 1_000_000
+
+
+def offset_on_layer(layer: RasterLayer, grid: Grid) -> tuple[int, int] | None:
+    """Where the grid starts on the layer, if the layer's cells can be copied as they are."""
+    return Placement.of(grid).offset_on(layer.placement) if same_crs(layer.crs, grid.crs) else None
+
+
+def source_window(layer: RasterLayer, target: Placement, margin: int = 0) -> Window | None:
+    """The layer's pixels under `target`, if there are any."""
+    rows, columns = layer.placement.to_pixels(*reproject(*target.lattice(), target.crs, layer.crs))
+    if not len(rows):
+        return None
+    spans = [
+        (max(math.floor(values.min() + 1e-6) - margin, 0), min(math.ceil(values.max() - 1e-6) + margin, size))
+        for values, size in ((rows, layer.placement.rows), (columns, layer.placement.columns))
+    ]
+    (top, bottom), (left, right) = spans
+    return Window(top, left, bottom - top, right - left) if bottom > top and right > left else None
+
+
+def resample(layer: RasterLayer, band: int, grid: Grid, method: str, monitor: Monitor) -> Floats:
+    offset = offset_on_layer(layer, grid)
+    target = Placement.of(grid)
+    whole = source_window(layer, target)
+    pixels_per_cell = max(1, whole.rows * whole.columns / grid.size) if whole else 1
+    strip_rows = max(1, int(_STRIP_CELLS / (grid.columns * pixels_per_cell)))
+    result: Floats = np.full(grid.shape, np.nan, np.float32)
+    for top in range(0, grid.rows, strip_rows):
+        monitor.check()
+        strip = Window(top, 0, min(strip_rows, grid.rows - top), grid.columns)
+        if offset is None:
+            margin = 2 + math.ceil(math.sqrt(pixels_per_cell))
+            values = _warp(layer, band, target.crop(strip), method, margin)
+        else:
+            values = _copy(layer, band, strip._replace(top=top + offset[0], left=offset[1]))
+        result = result.astype(np.result_type(result, values), copy=False)
+        result[top : top + strip.rows] = values
+    return result
+
+
+def _copy(layer: RasterLayer, band: int, wanted: Window) -> Floats:
+    top, left = max(wanted.top, 0), max(wanted.left, 0)
+    bottom = min(wanted.top + wanted.rows, layer.placement.rows)
+    right = min(wanted.left + wanted.columns, layer.placement.columns)
+    if bottom <= top or right <= left:
+        return np.full((1, 1), np.nan, np.float32)
+    values = layer.read(band, Window(top, left, bottom - top, right - left))
+    padding = (
+        (top - wanted.top, wanted.top + wanted.rows - bottom),
+        (left - wanted.left, wanted.left + wanted.columns - right),
+    )
+    return np.pad(values, padding, constant_values=np.nan)
+
+
+def _warp(layer: RasterLayer, band: int, target: Placement, method: str, margin: int) -> Floats:
+    window = source_window(layer, target, margin)
+    if window is None:
+        return np.full((1, 1), np.nan, np.float32)
+    values = layer.read(band, window)
+    try:
+        return backend().warp(values, layer.placement.crop(window), target, method).astype(values.dtype)
+    except OSError as error:
+        raise InputError(f"{layer.name} cannot be brought onto the grid: {error}") from None

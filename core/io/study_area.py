@@ -1,0 +1,185 @@
+"""One grid for a run, and every layer brought onto it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Union
+
+import numpy as np
+
+from ..errors import InputError
+from ..landscape.features import Features
+from ..landscape.grid import Bounds, Floats, Grid, Indices, Mask
+from ..memory import require_memory
+from ..monitor import QUIET, Monitor
+from ..parameters import Number
+from .backends import backend
+from .placement import Placement, describe_bounds, overlap
+from .projection import crs_name, looks_like_degrees, parse_crs, same_crs, working_grid
+from .rasters import RasterLayer, RasterSource, open_raster
+from .resampling import offset_on_layer, resample, source_window
+from .vectors import VectorSource, extent, open_features, tidy
+
+Layer = Union[RasterLayer, Features]
+
+_METHOD_NAMES = {"near": "nearest neighbour", "bilinear": "bilinear", "sum": "sum-preserving"}
+_READING_BYTES_PER_CELL = 24
+_CELL_SIZE = Number("cell_size", "Cell size", "", optional=True, low=0, above_low=True)
+SMALLER_MAP = "Clip the map or use larger cells."
+
+
+@dataclass(frozen=True)
+class StudyArea:
+    grid: Grid
+    monitor: Monitor = QUIET
+    assumed_crs: str | None = None
+    """For layers that have none. By default the grid's."""
+
+    @classmethod
+    def around(
+        cls,
+        reference: Layer,
+        others: Iterable[object] = (),
+        *,
+        crs: str | None = None,
+        cell_size: float | None = None,
+        monitor: Monitor = QUIET,
+    ) -> StudyArea:
+        """The area of `reference`. Features need a cell size; a raster's own is the default.
+
+        Opened layers among `others` may lend their CRS to a reference that has none.
+        """
+        cell_size = _CELL_SIZE.accept(cell_size)
+        bounds = _bounds(reference)
+        if bounds is None:
+            raise InputError(f"{reference.name} has no geometry.")
+        given = parse_crs(crs)
+        own = reference.crs or given or _borrow_crs(reference, bounds, others, monitor)
+        if isinstance(reference, RasterLayer):
+            placement = replace(reference.placement, crs=own)
+        else:
+            west, south, east, north = bounds
+            placement = Placement(
+                1, 1, (west, (east - west) or 1e-6, 0, north, 0, (south - north) or -1e-6), own
+            )
+        grid = working_grid(placement, reference.name, cell_size)
+        if not same_crs(own, grid.crs):
+            monitor.warn(
+                f"{reference.name} is in {crs_name(own)}, whose units are not true metres here. "
+                f"Results are in {crs_name(grid.crs)}."
+            )
+        return cls(grid, monitor, given or own)
+
+    def require_memory(self, bytes_per_cell: float, remedy: str = SMALLER_MAP) -> None:
+        job = f"A map of {self.grid.rows:,} × {self.grid.columns:,} cells"
+        require_memory(self.grid.size * bytes_per_cell, job, remedy)
+
+    def bands(self, source: RasterSource | RasterLayer, method: str) -> Iterable[Floats]:
+        """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas."""
+        self.require_memory(_READING_BYTES_PER_CELL)
+        layer = open_raster(source, self.grid)
+        layer = replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
+        if source_window(layer, Placement.of(self.grid)) is None:
+            raise self._no_overlap(layer)
+        if offset_on_layer(layer, self.grid) is None:
+            self.monitor.note(
+                f"{layer.name} was resampled ({_METHOD_NAMES[method]}) to {self.grid.cell_size:g} m cells in "
+                f"{crs_name(self.grid.crs)}."
+            )
+        elif (
+            layer.placement.offset_on(Placement.of(self.grid)) != (0, 0)
+            or (layer.placement.rows, layer.placement.columns) != self.grid.shape
+        ):
+            self.monitor.note(f"{layer.name} has another extent, and was cut or padded to the grid.")
+        return (
+            resample(layer, band, self.grid, method, self.monitor) for band in range(len(layer.band_names))
+        )
+
+    def values(self, source: RasterSource | RasterLayer, method: str) -> Floats:
+        layer = open_raster(source, self.grid)
+        if len(layer.band_names) > 1:
+            self.monitor.warn(f"{layer.name} has {len(layer.band_names)} bands. The first is used.")
+        return next(iter(self.bands(layer, method)))
+
+    def features(self, source: VectorSource, kind: str) -> Features:
+        opened = open_features(source, kind)
+        located = replace(opened, crs=self._crs_of(opened))
+        messages: list[str] = []
+        usable = tidy(
+            located, kind, self.grid.crs, self.grid.bounds, replace(self.monitor, warn=messages.append)
+        )
+        if not len(usable) and extent(located) is not None:
+            if len(tidy(located, kind, located.crs, None, replace(self.monitor, warn=messages.append))):
+                raise self._no_overlap(located)
+            raise InputError(f"{opened.name} holds no {kind}s.")
+        for message in messages:
+            self.monitor.warn(message)
+        if not same_crs(located.crs, self.grid.crs):
+            self.monitor.note(f"{opened.name} was reprojected to {crs_name(self.grid.crs)}.")
+        return usable
+
+    def burn(self, features: Features, values: Sequence[float]) -> Floats:
+        self.require_memory(_READING_BYTES_PER_CELL)
+        return backend().burn(features.geometries, values, self.grid)
+
+    def cells_within(self, polygons: Features) -> list[Indices]:
+        """For each polygon, the cells whose centres it covers. Polygons may overlap."""
+        members = []
+        for shape in polygons.geometries:
+            self.monitor.check()
+            window, top, left = self.grid.window(shape.bounds)
+            rows, columns = np.nonzero(backend().burn([shape], [1.0], window) == 1)
+            members.append((rows + top) * self.grid.columns + columns + left)
+        return members
+
+    def narrow(self, valid: Mask, values: Floats, name: str) -> Mask:
+        """The one mask rule: a cell counts only if every layer has a value there. Losses are reported."""
+        remaining = valid & ~np.isnan(values)
+        lost = int(np.count_nonzero(valid)) - int(np.count_nonzero(remaining))
+        if not remaining.any():
+            raise InputError(f"{name} has no value in any cell of the study area.")
+        if lost:
+            self.monitor.warn(f"{lost:,} cells were left out because {name} has no value there.")
+        return remaining
+
+    def _crs_of(self, layer: Layer) -> str | None:
+        if self.grid.crs is None:
+            return None
+        return layer.crs or self.assumed_crs or self.grid.crs
+
+    def _no_overlap(self, layer: Layer) -> InputError:
+        theirs = describe_bounds(_bounds(layer) or (0, 0, 0, 0))
+        return InputError(
+            f"{layer.name} does not overlap the study area. It covers {theirs} in {crs_name(layer.crs)}; the "
+            f"study area covers {describe_bounds(self.grid.bounds)} in {crs_name(self.grid.crs)}. Check each "
+            "layer's CRS."
+        )
+
+
+def _bounds(layer: Layer) -> Bounds | None:
+    return layer.bounds if isinstance(layer, RasterLayer) else extent(layer)
+
+
+def _borrow_crs(reference: Layer, bounds: Bounds, others: Iterable[object], monitor: Monitor) -> str | None:
+    """The CRS of a layer whose coordinates are like the reference's, else none."""
+    remedy = "Give its CRS (crs), for example EPSG:21781."
+    placed = [other for other in others if isinstance(other, (RasterLayer, Features)) and other.crs]
+    for other in placed:
+        theirs = _bounds(other)
+        if theirs and overlap(bounds, theirs):
+            monitor.note(f"{reference.name} has no CRS. That of {other.name} is used: {crs_name(other.crs)}.")
+            return other.crs
+    if placed:
+        raise InputError(
+            f"{reference.name} has no CRS, and its coordinates are unlike those of {placed[0].name}. {remedy}"
+        )
+    if isinstance(reference, RasterLayer) and not reference.from_file:
+        return None
+    if looks_like_degrees(bounds):
+        raise InputError(
+            f"{reference.name} has no CRS, and its coordinates look like degrees. "
+            f"{remedy.replace('21781', '4326')}"
+        )
+    monitor.warn(f"{reference.name} has no CRS. Its coordinates are taken to be metres.")
+    return None

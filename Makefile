@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+DEMO := resources/demo
+RESULTS := demo-results
+# The checkout is the package, whatever its folder is called. This link gives it its name.
+LINK := .venv/link
+
+.PHONY: demo test lint test-core test-qgis plugin bench pictures reference clean
+
+demo: .venv/installed
+	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
+		--edge-width-field width_m --zones $(DEMO)/farms.gpkg --seed 1 --out $(RESULTS)/foraging
+
+test: lint test-core test-qgis
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd $(LINK) && ../bin/mypy --config-file ../../pyproject.toml --cache-dir ../mypy-cache \
+		$(addprefix faunascape/,core algorithms plugin.py __main__.py scripts benchmarks)
+	$(BIN)/lint-imports --no-cache
+
+test-core: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --ignore tests/algorithms
+
+test-qgis: .venv/installed
+	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider
+
+plugin:
+	$(PYTHON) scripts/build_plugin.py dist/faunascape.zip
+
+bench: .venv/installed-dev
+	$(BIN)/python -m faunascape.benchmarks $(ONLY)
+
+pictures: .venv/installed
+	scripts/in_qgis.sh scripts/take_pictures.py docs/images $(ONLY)
+
+reference: .venv/installed
+	$(BIN)/python scripts/write_reference.py docs/reference
+
+clean:
+	rm -rf .venv dist $(RESULTS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	mkdir -p $(LINK) && ln -sfn ../.. $(LINK)/faunascape
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | .venv/installed
+	$(BIN)/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable ".[dev]"
+	touch $@

@@ -1,0 +1,117 @@
+"""Replicates of the foraging model, summed up as maps and totals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ..analysis.foraging_maps import ForagingMaps
+from ..analysis.replicates import run_replicates
+from ..errors import InputError
+from ..io.study_area import SMALLER_MAP, StudyArea
+from ..landscape.cover import Landscape
+from ..landscape.grid import Counts, Floats, Indices, Raster
+from ..models.foraging.model import ForagingModel, Replicate
+from ..models.foraging.parameters import ForagingSettings, Guild
+from ..monitor import QUIET, Monitor, Tick
+from ..replication import Replication
+
+BYTES_PER_CELL = 150
+"""For one guild on one thread. Each further guild keeps `MAP_BYTES_PER_CELL`."""
+MAP_BYTES_PER_CELL = 70
+_THREAD_BYTES_PER_CELL = 50
+_BYTES_PER_SITE = 300
+
+
+@dataclass(frozen=True, eq=False)
+class ForagingResult:
+    """Maps are means over replicates. The arrays hold a value for each replicate."""
+
+    maps: dict[str, Raster]
+    total_pairs: Counts
+    nest_sites: Counts
+    years: Counts
+    series: list[list[int]]
+    """Pairs at the start and after each year."""
+    zone_pairs: Counts
+    """Replicates × zones."""
+    expected_nest_sites: float
+
+
+def simulate_foraging(
+    land: Landscape,
+    guild: Guild,
+    settings: ForagingSettings | None = None,
+    replication: Replication | None = None,
+    *,
+    zones: Sequence[Indices] = (),
+    score_missing_zero: bool = False,
+    monitor: Monitor = QUIET,
+) -> ForagingResult:
+    """Runs one guild to its steady state. Each of `zones` lists the cells (flat indices) to total."""
+    settings, replication = settings or ForagingSettings(), replication or Replication()
+    _check_codes(land, guild, score_missing_zero, monitor)
+    _check_memory(land, guild, replication)
+    model = ForagingModel(land, guild, settings, lambda _: monitor.check())
+    maps = ForagingMaps(land, model, settings, monitor)
+
+    def simulate(rng: Generator, tick: Tick) -> tuple[Replicate, dict[str, Floats]]:
+        replicate = model.run(rng, tick)
+        return replicate, maps.dense_maps(replicate)
+
+    series, steady, zone_pairs = [], [], []
+    for replicate, dense in run_replicates(simulate, replication, monitor.part(0.1, 0.9), guild.name.lower()):
+        maps.add(replicate, dense)
+        series.append(replicate.history.totals)
+        steady.append(replicate.history.steady)
+        zone_pairs.append(_zone_totals(replicate, zones, land))
+    if settings.years is None and not all(steady):
+        monitor.warn(
+            f"{guild.name}: {steady.count(False)} of {len(steady)} replicates were not steady after "
+            f"{settings.max_years} years. Look at the series, or raise max_years."
+        )
+    means = maps.finish()
+    return ForagingResult(
+        maps={name: Raster(values, land.grid, (guild.name,)) for name, values in means.items()},
+        total_pairs=np.array([totals[-1] for totals in series]),
+        nest_sites=np.array([totals[0] for totals in series]),
+        years=np.array([len(totals) - 1 for totals in series]),
+        series=series,
+        zone_pairs=np.array(zone_pairs, dtype=np.int64),
+        expected_nest_sites=float(np.nansum(means["nesting_resources"], dtype=np.float64)),
+    )
+
+
+def _check_codes(land: Landscape, guild: Guild, score_missing_zero: bool, monitor: Monitor) -> None:
+    missing = {
+        code: area for code, area in land.class_areas.items() if area > 0 and code not in guild.habitats
+    }
+    if not missing:
+        return
+    listed = [f"{code} ({area / 1e4:,.2f} ha)" for code, area in sorted(missing.items())]
+    problem = f"{guild.name} has no scores for these codes: {', '.join(listed[:40])}"
+    problem += f" and {len(listed) - 40:,} more." if len(listed) > 40 else "."
+    if not score_missing_zero:
+        raise InputError(
+            f"{problem} Add them to the table, or choose to score them zero (score_missing_zero)."
+        )
+    monitor.warn(f"{problem} They were scored zero.")
+
+
+def _check_memory(land: Landscape, guild: Guild, replication: Replication) -> None:
+    best_score = max((score.nesting for score in guild.habitats.values()), default=0)
+    sites_per_cell = min(1, best_score * guild.max_nest_density * land.grid.cell_area / 1e4)
+    per_thread = _THREAD_BYTES_PER_CELL + sites_per_cell * _BYTES_PER_SITE
+    needed = BYTES_PER_CELL - _THREAD_BYTES_PER_CELL + replication.threads * per_thread
+    StudyArea(land.grid).require_memory(needed, f"{SMALLER_MAP} Fewer workers also need less.")
+
+
+def _zone_totals(replicate: Replicate, zones: Sequence[Indices], land: Landscape) -> list[int]:
+    if not len(zones):
+        return []
+    pairs = np.zeros(land.grid.size, np.int32)
+    pairs[replicate.cells] = replicate.history.last.pairs
+    return [int(pairs[cells].sum(dtype=np.int64)) for cells in zones]

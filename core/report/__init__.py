@@ -1,0 +1,1 @@
+"""report.html, and the styles that it shares with the map canvas."""

@@ -1,0 +1,130 @@
+"""What a tool says about itself, and what it is given and returns when it runs."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from ..errors import InputError
+from ..monitor import Monitor
+from ..packages import CORE_PACKAGES, require
+from ..parameters import Parameter
+from ..report.contents import Chart, Columns
+from ..report.styles import Style
+
+if TYPE_CHECKING:
+    from ..landscape.features import Features
+    from ..landscape.grid import Raster
+
+MODELS = "Population models"
+LANDSCAPE = "Landscape preparation"
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    label: str
+    help: str
+    unit: str = ""
+    shown: bool = False
+    """Loads onto the canvas by default, and stands in the report."""
+    suffix: ClassVar[str] = ""
+
+    @property
+    def caption(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def file_name(self) -> str:
+        return self.name + self.suffix
+
+
+@dataclass(frozen=True)
+class Headline(Output):
+    """A number in summary.json."""
+
+
+@dataclass(frozen=True)
+class TableOutput(Output):
+    suffix: ClassVar[str] = ".csv"
+
+
+@dataclass(frozen=True)
+class MapOutput(Output):
+    style: Style = field(default_factory=Style)
+    reported: bool = False
+    """Stands in the report even though it does not load by default."""
+
+
+@dataclass(frozen=True)
+class RasterOutput(MapOutput):
+    suffix: ClassVar[str] = ".tif"
+    temporal: bool = False
+    """Its bands are named by year."""
+
+
+@dataclass(frozen=True)
+class VectorOutput(MapOutput):
+    suffix: ClassVar[str] = ".gpkg"
+    geometry: str = "polygon"
+    coloured_by: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Checked parameter values, by name."""
+
+    values: Mapping[str, Any]
+    monitor: Monitor
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+
+@dataclass
+class Results:
+    """A run's outputs by their declared names. One that does not apply is left out."""
+
+    numbers: dict[str, Any] = field(default_factory=dict)
+    """A number, or one for each replicate. NaN where it is undefined."""
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    vectors: dict[str, Features] = field(default_factory=dict)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+
+
+Kind = TypeVar("Kind", bound=Output)
+
+
+@dataclass(frozen=True)
+class Tool:
+    id: str
+    title: str
+    group: str
+    description: str
+    parameters: tuple[Parameter, ...]
+    outputs: tuple[Output, ...]
+    citation: str = ""
+    packages: tuple[str, ...] = ()
+    """Modules that it needs beyond the core's."""
+
+    def outputs_of(self, kind: type[Kind]) -> list[Kind]:
+        return [output for output in self.outputs if isinstance(output, kind)]
+
+    def accept(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's checked value. This one validator serves the form, the shell and Python."""
+        names = [parameter.name for parameter in self.parameters]
+        for name in given:
+            if name not in names:
+                hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, names, 1))
+                raise InputError(f"{self.id} has no parameter {name}.{hint}")
+        return {parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters}
+
+    def require_packages(self) -> None:
+        require((*CORE_PACKAGES, *self.packages))
+
+    def run(self, job: Job) -> Results:
+        return importlib.import_module(f".{self.id}.run", __package__).run(job)

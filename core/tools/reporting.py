@@ -1,0 +1,148 @@
+"""summary.json and report.html, from any tool's declaration and results."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import __version__
+from ..analysis.moments import spread
+from ..landscape.features import Features
+from ..landscape.grid import Floats
+from ..monitor import Monitor
+from ..parameters import FileInput, Parameter
+from ..report.figures import chart_png, colour_limits, features_png, raster_png
+from ..report.page import Page, readable
+from .declaration import Headline, MapOutput, RasterOutput, Results, TableOutput, Tool, VectorOutput
+
+_MAX_BANDS = 8
+
+
+def defined(values: Any) -> Floats:
+    """A headline's values, without the replicates in which it is undefined."""
+    array = np.atleast_1d(np.asarray(values, dtype=np.float64))
+    return array[np.isfinite(array)]
+
+
+def summarise(tool: Tool, results: Results) -> dict[str, float | None]:
+    summary: dict[str, float | None] = {}
+    for headline in tool.outputs_of(Headline):
+        values = defined(results.numbers.get(headline.name, np.nan))
+        mean = float(values.mean()) if values.size else None
+        summary[headline.name] = int(mean) if mean is not None and mean.is_integer() else mean
+    return summary
+
+
+def coloured_field(output: VectorOutput, features: Features) -> str:
+    """The result's field. Where the user's layer had one of that name, ours comes later, with a number."""
+    return [name for name in features.attributes if re.fullmatch(rf"{output.coloured_by}(_\d+)?", name)][-1]
+
+
+def map_values(output: MapOutput, results: Results) -> Floats:
+    if isinstance(output, VectorOutput):
+        features = results.vectors[output.name]
+        return np.array(features.attributes[coloured_field(output, features)], dtype=np.float64)
+    return results.rasters[output.name].bands
+
+
+def build_report(
+    tool: Tool,
+    values: Mapping[str, Any],
+    results: Results,
+    notes: Sequence[str],
+    warnings: Sequence[str],
+    monitor: Monitor,
+) -> bytes:
+    page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
+    page.numbers(_headlines(tool, results))
+    page.bullets([*warnings, *_illustrative_defaults(tool, values)], warning=True)
+    figures = []
+    for figure in _figures(tool, results):
+        monitor.check()
+        figures.append(figure)
+    page.figures(figures)
+    for table in tool.outputs_of(TableOutput):
+        if table.shown and table.name in results.tables:
+            page.heading(f"{table.label} ({table.file_name})")
+            page.paragraph(table.help)
+            page.table(results.tables[table.name])
+    page.heading("Method")
+    for paragraph in (*tool.description.split("\n\n"), tool.citation):
+        page.paragraph(paragraph)
+    page.bullets(notes)
+    page.heading("Parameters")
+    used = [parameter for parameter in tool.parameters if values[parameter.name] is not None]
+    page.table(
+        {
+            "Parameter": [parameter.caption for parameter in used],
+            "Value": [_shown_value(parameter, values[parameter.name]) for parameter in used],
+            "Source": [_source(parameter, values[parameter.name]) for parameter in used],
+        },
+        max_rows=len(used),
+    )
+    return page.encode()
+
+
+def _headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
+    for headline in tool.outputs_of(Headline):
+        values = defined(results.numbers.get(headline.name, np.nan))
+        if values.size:
+            remark = f"s.d. {readable(float(spread(values)))}, n = {values.size:,}" if values.size > 1 else ""
+            yield headline.caption, readable(float(values.mean()), headline.unit != "year"), remark
+
+
+def _figures(tool: Tool, results: Results) -> Iterator[tuple[str, str, bytes]]:
+    for output in tool.outputs_of(MapOutput):
+        if not (output.shown or output.reported) or output.name not in (*results.rasters, *results.vectors):
+            continue
+        values = map_values(output, results)
+        limits = colour_limits(values, output.style)
+        if isinstance(output, RasterOutput):
+            raster = results.rasters[output.name]
+            last = len(values) - 1
+            for band in sorted({0, last}) if output.temporal else range(min(len(values), _MAX_BANDS)):
+                title = f"{output.label}: {raster.band_names[band]}" if last else output.label
+                yield (
+                    title,
+                    output.help,
+                    raster_png(values[band], raster.grid, output.style, limits, output.unit),
+                )
+        else:
+            features = results.vectors[output.name]
+            yield output.label, output.help, features_png(features, values, output.style, limits, output.unit)
+    for chart in results.charts:
+        yield chart.title, chart.caption, chart_png(chart)
+
+
+def _illustrative_defaults(tool: Tool, values: Mapping[str, Any]) -> list[str]:
+    labels = [
+        parameter.label[0].lower() + parameter.label[1:]
+        for parameter in tool.parameters
+        if parameter.source
+        and parameter.source.kind == "illustrative"
+        and _is_default(parameter, values[parameter.name])
+    ]
+    return (
+        [f"These parameters kept illustrative defaults, which are not for decisions: {'; '.join(labels)}."]
+        if labels
+        else []
+    )
+
+
+def _is_default(parameter: Parameter, value: Any) -> bool:
+    return value is not None and value == parameter.default
+
+
+def _source(parameter: Parameter, value: Any) -> str:
+    return str(parameter.source or "default") if _is_default(parameter, value) else "set for this run"
+
+
+def _shown_value(parameter: Parameter, value: Any) -> str:
+    items = value if parameter.many else [value]
+    if isinstance(parameter, FileInput):
+        return ", ".join(Path(item).name for item in items)
+    return ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item)[:80] for item in items)

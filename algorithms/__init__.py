@@ -1,0 +1,1 @@
+"""The QGIS side: every tool as a Processing algorithm. It knows no model by name."""

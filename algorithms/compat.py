@@ -1,0 +1,65 @@
+"""Names that differ between QGIS 3.22, later 3.x and 4, or between Qt 5 and 6."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsColorRampShader,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+)
+from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _SOURCES = Qgis.ProcessingSourceType
+    RASTER = _SOURCES.Raster
+    GEOMETRY = {
+        "point": _SOURCES.VectorPoint,
+        "line": _SOURCES.VectorLine,
+        "polygon": _SOURCES.VectorPolygon,
+        "any": _SOURCES.VectorAnyGeometry,
+    }
+    ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    INTEGER, DOUBLE = Qgis.ProcessingNumberParameterType.Integer, Qgis.ProcessingNumberParameterType.Double
+    ANY_FIELD = Qgis.ProcessingFieldParameterDataType.Any
+    KEEP_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    INTERPOLATED = Qgis.ShaderInterpolationMethod.Linear
+    _FIELD_TYPES = {
+        bool: QMetaType.Type.Bool,
+        int: QMetaType.Type.LongLong,
+        float: QMetaType.Type.Double,
+        str: QMetaType.Type.QString,
+    }
+else:
+    _SOURCES = QgsProcessing.SourceType
+    RASTER = _SOURCES.TypeRaster
+    GEOMETRY = {
+        "point": _SOURCES.TypeVectorPoint,
+        "line": _SOURCES.TypeVectorLine,
+        "polygon": _SOURCES.TypeVectorPolygon,
+        "any": _SOURCES.TypeVectorAnyGeometry,
+    }
+    ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
+    ANY_FIELD = QgsProcessingParameterField.DataType.Any
+    KEEP_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    INTERPOLATED = QgsColorRampShader.Type.Interpolated
+    _FIELD_TYPES = {bool: QVariant.Bool, int: QVariant.LongLong, float: QVariant.Double, str: QVariant.String}
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def is_null(value: Any) -> bool:
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("Faunascape", text)

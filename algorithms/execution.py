@@ -1,0 +1,106 @@
+"""One run of an algorithm: from the form to the core, and from its results to layers."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputLayerDefinition
+
+from ..core.io.publishing import refuse_overwriting
+from ..core.io.records import RECORD_NAME
+from ..core.parameters import FileInput
+from ..core.report.figures import colour_limits
+from ..core.tools.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
+from ..core.tools.reporting import coloured_field, map_values
+from ..core.tools.runner import REPORT_NAME, execute
+from .background import run_in_fresh_thread
+from .features import write_features
+from .form import OUT, REPORT, RUN_RECORD, key
+from .styling import Look, style_on_load
+from .values import FormReader
+
+
+class Execution:
+    def __init__(
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        folder: Path,
+    ) -> None:
+        self._tool: Tool = algorithm.tool
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._feedback, self._folder = feedback, folder
+        self._form = FormReader(algorithm, parameters, context)
+
+    def run(self) -> dict[str, Any]:
+        values = self._values()
+        inputs = self._form.input_files()
+        rasters = {
+            output.name: self._form.read("OutputLayer", key(output)) for output in self._wanted(RasterOutput)
+        }
+        refuse_overwriting(inputs, map(self._sink_path, self._wanted(VectorOutput)))
+        copies = {name: Path(path) for name, path in rasters.items() if path}
+        made: dict[str, Path] = {}
+        try:
+            work = partial(execute, self._tool, values, self._folder, copies=copies, protected=inputs)
+            outcome, results = run_in_fresh_thread(work, self._feedback)
+            made = outcome.files
+        finally:
+            self._do_not_load([path for name, path in rasters.items() if name not in made])
+        places = {
+            **{name: str(path) for name, path in made.items()},
+            **{name: rasters[name] for name in copies if name in made},
+        }
+        for output in self._wanted(VectorOutput):
+            if output.name in made:
+                open_sink = partial(
+                    self._algorithm.parameterAsSink, self._parameters, key(output), self._context
+                )
+                places[output.name] = write_features(results.vectors[output.name], output.geometry, open_sink)
+        for output in self._tool.outputs_of(MapOutput):
+            if output.name in made and self._context.willLoadLayerOnCompletion(places[output.name]):
+                style_on_load(self._context, places[output.name], _look(output, results))
+        return {
+            **{name.upper(): value for name, value in {**places, **outcome.summary}.items()},
+            OUT: str(self._folder),
+            REPORT: str(self._folder / REPORT_NAME),
+            RUN_RECORD: str(self._folder / RECORD_NAME),
+        }
+
+    def _values(self) -> dict[str, Any]:
+        values = {
+            item.name: self._form.source(item, self._feedback)
+            if isinstance(item, FileInput)
+            else self._form.setting(item)
+            for item in self._tool.parameters
+        }
+        if "crs" in values:
+            values["crs"] = values["crs"] or self._form.assigned_crs(self._feedback)
+        return values
+
+    def _wanted(self, kind: Any) -> list[Any]:
+        return [output for output in self._tool.outputs_of(kind) if not self._form.is_empty(key(output))]
+
+    def _sink_path(self, output: VectorOutput) -> Path:
+        given = self._parameters[key(output)]
+        if isinstance(given, QgsProcessingOutputLayerDefinition):
+            given = given.sink.valueAsString(self._context.expressionContext())[0]
+        return Path(str(given))
+
+    def _do_not_load(self, paths: list[str]) -> None:
+        planned = self._context.layersToLoadOnCompletion()
+        if any(path in planned for path in paths):
+            self._context.setLayersToLoadOnCompletion(
+                {path: how for path, how in planned.items() if path not in paths}
+            )
+
+
+def _look(output: MapOutput, results: Results) -> Look:
+    limits = colour_limits(map_values(output, results), output.style)
+    if isinstance(output, VectorOutput):
+        return Look(output, limits, field=coloured_field(output, results.vectors[output.name]))
+    return Look(output, limits, band_names=results.rasters[output.name].band_names)

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support import ROOT
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The real test data and reference values, which lie beside the checkout."""
+    folder = Path(os.environ.get("FAUNASCAPE_SHARED", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("the folder of real test data, ../shared, is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data(shared):
+    return shared / "data"
+
+
+@pytest.fixture(scope="session")
+def bird_tables(data):
+    return {"guild_table": data / "bird_guild_params.csv", "habitat_table": data / "bird_habitat_params.csv"}

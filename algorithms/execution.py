@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputLayerDefinition
 
@@ -13,7 +13,7 @@ from ..core.io.records import RECORD_NAME
 from ..core.parameters import FileInput
 from ..core.report.figures import colour_limits
 from ..core.tools.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
-from ..core.tools.reporting import coloured_field, map_values
+from ..core.tools.reporting import band_limits, coloured_field, feature_values
 from ..core.tools.runner import REPORT_NAME, execute
 from .background import run_in_fresh_thread
 from .features import write_features
@@ -100,7 +100,9 @@ class Execution:
 
 
 def _look(output: MapOutput, results: Results) -> Look:
-    limits = colour_limits(map_values(output, results), output.style)
-    if isinstance(output, VectorOutput):
-        return Look(output, limits, field=coloured_field(output, results.vectors[output.name]))
-    return Look(output, limits, band_names=results.rasters[output.name].band_names)
+    if isinstance(output, RasterOutput):
+        raster = results.rasters[output.name]
+        return Look(output, band_limits(output, raster), band_names=raster.band_names)
+    features, vector = results.vectors[output.name], cast(VectorOutput, output)
+    limits = colour_limits(feature_values(vector, features), output.style)
+    return Look(output, [limits], field=coloured_field(vector, features))

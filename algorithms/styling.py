@@ -24,7 +24,8 @@ _waiting: list[_Styler] = []
 @dataclass(frozen=True)
 class Look:
     output: MapOutput
-    limits: tuple[float, float]
+    limits: list[tuple[float, float]]
+    """For each band."""
     band_names: tuple[str, ...] = ()
     field: str = ""
 
@@ -61,7 +62,7 @@ def _show_bands(layer: qgs.QgsRasterLayer, look: Look, project: qgs.QgsProject) 
     if len(look.band_names) < 2:
         return
     layer.setName(f"{look.band_names[0]}: {name}")
-    group = project.layerTreeRoot().insertGroup(0, tr("More of {name}").format(name=name))
+    group = project.layerTreeRoot().insertGroup(0, tr("Other bands: {name}").format(name=name))
     for band, band_name in enumerate(look.band_names[1:], start=1):
         sibling = qgs.QgsRasterLayer(layer.source(), f"{band_name}: {name}")
         colour_band(sibling, band, look)
@@ -80,7 +81,7 @@ def _ramp(style: Style) -> qgs.QgsGradientColorRamp:
 
 
 def colour_band(layer: qgs.QgsRasterLayer, band: int, look: Look) -> None:
-    style, (low, high) = look.output.style, look.limits
+    style, (low, high) = look.output.style, look.limits[band]
     if style.classes:
         classes = [
             qgs.QgsPalettedRasterRenderer.Class(value, QColor(colour), tr(label))
@@ -116,7 +117,7 @@ def _clear_at_zero(items: list[Any], fade: float) -> list[Any]:
 
 
 def _colour_features(layer: qgs.QgsVectorLayer, look: Look) -> None:
-    low, high = look.limits
+    low, high = look.limits[0]
     ramp = _ramp(look.output.style)
     borders = [low + (high - low) * step / _VECTOR_CLASSES for step in range(_VECTOR_CLASSES + 1)]
     ranges = []

@@ -16,7 +16,7 @@ from ..models.foraging.resources import Resources
 from ..monitor import Monitor, Tick
 from .moments import Moments
 
-_SEASON_MAPS = tuple(field.name for field in fields(Season))
+_SEASON_MAPS = tuple(field.name for field in fields(Season) if field.name != "pairs")
 
 
 class ForagingMaps:
@@ -32,7 +32,7 @@ class ForagingMaps:
             gaussian_kernel(settings.smoothing / grid.cell_size, grid.shape, wrap), grid.shape, wrap
         )
         self._bell_on_land = self._smooth(land.valid, self._check).astype(np.float32)
-        self._density = Moments(grid.shape)
+        self._with_spread = {"pairs": Moments(grid.shape), "pair_density": Moments(grid.shape)}
         self._sums: dict[str, Floats] = {}
 
     def dense_maps(self, replicate: Replicate) -> dict[str, Floats]:
@@ -50,32 +50,23 @@ class ForagingMaps:
         return maps
 
     def add(self, replicate: Replicate, dense: dict[str, Floats]) -> None:
-        self._density.add(dense.pop("pair_density"))
         season = replicate.history.last
+        self._with_spread["pair_density"].add(dense.pop("pair_density"))
+        self._with_spread["pairs"].add(self._on_map(replicate.cells, season.pairs))
         at_sites = {name: getattr(season, name) for name in _SEASON_MAPS}
-        for name, values in {
-            **at_sites,
-            "nest_sites_map": replicate.nest_sites,
-            "pairs_sd": season.pairs**2,
-        }.items():
+        for name, values in {**at_sites, "nest_sites_map": replicate.nest_sites}.items():
             self._sum(name).ravel()[replicate.cells] += values
         while dense:
             name, values = dense.popitem()
             self._sum(name)[:] += values
 
     def finish(self) -> dict[str, Floats]:
-        count, maps = self._density.count, self._sums
+        maps = self._sums
         for values in maps.values():
-            values /= count
-        variance = np.maximum(maps["pairs_sd"] - maps["pairs"] ** 2, 0) * (
-            count / (count - 1) if count > 1 else 0
-        )
-        maps.update(
-            pairs_sd=np.sqrt(variance, out=variance),
-            pair_density=self._density.mean,
-            pair_density_sd=self._density.sd,
-        )
-        del self._density, self._bell_on_land
+            values /= self._with_spread["pairs"].count
+        while self._with_spread:
+            name, moments = self._with_spread.popitem()
+            maps[name], maps[f"{name}_sd"] = moments.mean, moments.sd
         if self._model.fixed_resources is not None:
             maps.update(self._resource_maps(self._model.fixed_resources, maps["pairs"]))
         nodata = np.flatnonzero(~self._land.valid)

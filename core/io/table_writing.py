@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,6 +11,7 @@ import numpy as np
 from .table_cells import is_number
 
 _CHUNK_ROWS = 50_000  # bounds the memory that the text takes
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 _FORMULA = re.compile(r"\s*[=+\-@]")
 
 
@@ -21,24 +20,28 @@ def encode_table(columns: Mapping[str, Sequence[Any]]) -> bytes:
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
         raise ValueError(f"The table's columns differ in length: {lengths}")
-    text = io.StringIO(newline="")
-    writer = csv.writer(text)
-    writer.writerow(escape_formula(str(name)) for name in columns)
+    lines = [",".join(_quoted(str(name)) for name in columns)]
     for start in range(0, max(lengths.values(), default=0), _CHUNK_ROWS):
-        chunks = [values[start : start + _CHUNK_ROWS] for _, values in columns.items()]
-        writer.writerows(zip(*map(_written_cells, chunks)))
-    return text.getvalue().encode()
+        chunks = [_written_cells(values[start : start + _CHUNK_ROWS]) for values in columns.values()]
+        lines.append("\r\n".join(",".join(row) or '""' for row in zip(*chunks)))
+    return "\r\n".join([*lines, ""]).encode()
 
 
-def _written_cells(values: Sequence[Any]) -> list[Any]:
+def _quoted(text: str) -> str:
+    """Unlike the csv module, this also quotes the separators that other locales would split on."""
+    text = escape_formula(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _written_cells(values: Sequence[Any]) -> list[str]:
     if isinstance(values, np.ndarray):
         # Plain Python values are several times faster to format than numpy's.
         if values.dtype.kind in "iu":
-            return values.tolist()
+            return list(map(str, values.tolist()))
         if values.dtype == np.float64 or values.dtype.kind == "U":
             values = values.tolist()
     cells = [cell_text(value, ".9g") for value in values]
-    return [cell if isinstance(value, float) else escape_formula(cell) for value, cell in zip(values, cells)]
+    return [cell if isinstance(value, float) else _quoted(cell) for value, cell in zip(values, cells)]
 
 
 def cell_text(value: Any, float_format: str = "") -> str:

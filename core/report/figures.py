@@ -50,7 +50,10 @@ def raster_png(values: Floats, grid: Grid, style: Style, limits: tuple[float, fl
     figure, axes, colours = _map_frame(style, limits, legend, grid.rows / grid.columns)
     placing = {"extent": (west, east, south, north), "interpolation": "nearest"}
     axes.imshow(np.where(np.isnan(shown), np.nan, 0), cmap=ListedColormap([_EMPTY_LAND]), **placing)
-    axes.imshow(_visible(shown, style), cmap=colours.cmap, norm=colours.norm, **placing)
+    pixels = colours.to_rgba(_visible(shown, style))
+    if style.hide_zero and not style.classes:
+        pixels[..., 3] *= np.fmin(np.abs(shown) / (style.fade * (limits[1] - limits[0])), 1)
+    axes.imshow(pixels, **placing)
     return _png(figure)
 
 

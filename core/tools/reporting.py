@@ -12,7 +12,7 @@ import numpy as np
 from ... import __version__
 from ..analysis.moments import spread
 from ..landscape.features import Features
-from ..landscape.grid import Floats
+from ..landscape.grid import Floats, Raster
 from ..monitor import Monitor
 from ..parameters import FileInput, Parameter
 from ..report.figures import chart_png, colour_limits, features_png, raster_png
@@ -42,11 +42,15 @@ def coloured_field(output: VectorOutput, features: Features) -> str:
     return [name for name in features.attributes if re.fullmatch(rf"{output.coloured_by}(_\d+)?", name)][-1]
 
 
-def map_values(output: MapOutput, results: Results) -> Floats:
-    if isinstance(output, VectorOutput):
-        features = results.vectors[output.name]
-        return np.array(features.attributes[coloured_field(output, features)], dtype=np.float64)
-    return results.rasters[output.name].bands
+def feature_values(output: VectorOutput, features: Features) -> Floats:
+    return np.array(features.attributes[coloured_field(output, features)], dtype=np.float64)
+
+
+def band_limits(output: RasterOutput, raster: Raster) -> list[tuple[float, float]]:
+    """The ends of each band's ramp. Years share one, so that they can be compared."""
+    if output.temporal:
+        return [colour_limits(raster.bands, output.style)] * len(raster.bands)
+    return [colour_limits(band, output.style) for band in raster.bands]
 
 
 def build_report(
@@ -90,30 +94,28 @@ def build_report(
 def _headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
     for headline in tool.outputs_of(Headline):
         values = defined(results.numbers.get(headline.name, np.nan))
-        if values.size:
+        if values.size and not headline.name.endswith("_sd"):
             remark = f"s.d. {readable(float(spread(values)))}, n = {values.size:,}" if values.size > 1 else ""
             yield headline.caption, readable(float(values.mean()), headline.unit != "year"), remark
 
 
 def _figures(tool: Tool, results: Results) -> Iterator[tuple[str, str, bytes]]:
     for output in tool.outputs_of(MapOutput):
-        if not (output.shown or output.reported) or output.name not in (*results.rasters, *results.vectors):
+        if not (output.shown or output.reported):
             continue
-        values = map_values(output, results)
-        limits = colour_limits(values, output.style)
-        if isinstance(output, RasterOutput):
+        if isinstance(output, RasterOutput) and output.name in results.rasters:
             raster = results.rasters[output.name]
-            last = len(values) - 1
-            for band in sorted({0, last}) if output.temporal else range(min(len(values), _MAX_BANDS)):
-                title = f"{output.label}: {raster.band_names[band]}" if last else output.label
-                yield (
-                    title,
-                    output.help,
-                    raster_png(values[band], raster.grid, output.style, limits, output.unit),
-                )
-        else:
+            limits, last = band_limits(output, raster), len(raster.bands) - 1
+            for band in sorted({0, last}) if output.temporal else range(min(last + 1, _MAX_BANDS)):
+                png = raster_png(raster.bands[band], raster.grid, output.style, limits[band], output.unit)
+                yield f"{output.label}: {raster.band_names[band]}" if last else output.label, output.help, png
+        elif isinstance(output, VectorOutput) and output.name in results.vectors:
             features = results.vectors[output.name]
-            yield output.label, output.help, features_png(features, values, output.style, limits, output.unit)
+            values = feature_values(output, features)
+            png = features_png(
+                features, values, output.style, colour_limits(values, output.style), output.unit
+            )
+            yield output.label, output.help, png
     for chart in results.charts:
         yield chart.title, chart.caption, chart_png(chart)
 

@@ -228,15 +228,12 @@ def _add_layer(store: Any, features: Features, name: str, options: list[str]) ->
         if kind is bool:
             field.SetSubType(ogr.OFSTBoolean)
         layer.CreateField(field)
-        columns.append(typed)
+        columns.append([int(value) if isinstance(value, bool) else value for value in typed])
     for position, geometry in enumerate(geometries):
         row = ogr.Feature(layer.GetLayerDefn())
         row.SetGeometry(geometry)
         for index, column in enumerate(columns):
             if column[position] is not None:
-                row.SetField2(
-                    index,
-                    int(column[position] is True) if isinstance(column[position], bool) else column[position],
-                )
+                row.SetField(index, column[position])
         layer.CreateFeature(row)
     return layer

@@ -9,7 +9,7 @@ from ...landscape.grid import Counts, Floats, Grid, Indices
 from ...landscape.kernels import Convolution, ExponentialKernel
 
 NODES_PER_RANGE = 16
-"""The dispersal mesh has at least this many nodes to a dispersal range."""
+"""The dispersal mesh has about this many nodes to a dispersal range."""
 
 
 class DispersalMesh:
@@ -22,7 +22,7 @@ class DispersalMesh:
 
     def __init__(self, grid: Grid, range_m: float, wrap: bool, exact: bool = False) -> None:
         kernel = ExponentialKernel.for_map(range_m, grid.cell_size, grid.shape, wrap)
-        step = 1 if exact else max(1, int(min(kernel.scale, kernel.radius / 4) / NODES_PER_RANGE))
+        step = 1 if exact else max(1, round(min(kernel.scale, kernel.radius / 4) / NODES_PER_RANGE))
         if wrap:
             nodes = [-(-size // step) for size in grid.shape]
             self._spacing = (grid.rows / nodes[0], grid.columns / nodes[1])

@@ -88,7 +88,7 @@ TOOL = Tool(
             "Nests, smoothed so that they show at map scale.",
             "pairs per km²",
             shown=True,
-            style=Style(fade=0.04),
+            style=Style(fade=0.08),
         ),
         RasterOutput(
             "pair_density_sd",

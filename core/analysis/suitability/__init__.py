@@ -1,0 +1,1 @@
+"""Habitat suitability from presences and absences: fitting, evaluation and projection."""

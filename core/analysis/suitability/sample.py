@@ -1,0 +1,37 @@
+"""The records that a model is fitted to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...landscape.grid import Floats, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    values: Floats
+    """Records × predictors."""
+    present: Mask
+    weights: Floats
+
+    @classmethod
+    def of(cls, values: Floats, present: Mask, background: bool = False) -> Sample:
+        """Background points together weigh as much as the presences, so that their number sets no level."""
+        absence_weight = present.sum() / (~present).sum() if background else 1.0
+        return cls(values, present, np.where(present, 1.0, absence_weight))
+
+    @property
+    def prevalence(self) -> float:
+        return float(np.average(self.present, weights=self.weights))
+
+    @property
+    def rarer_count(self) -> int:
+        """The number of presences or of absences, whichever is less."""
+        return int(min(self.present.sum(), (~self.present).sum()))
+
+    def select(self, chosen: Mask) -> Sample:
+        return replace(
+            self, values=self.values[chosen], present=self.present[chosen], weights=self.weights[chosen]
+        )

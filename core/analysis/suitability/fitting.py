@@ -27,7 +27,7 @@ _SETTLED_DEGREES = 0.01
 
 def fit(sample: Sample, settings: SuitabilitySettings, rng: Generator, tick: Tick = ignore) -> LogOdds:
     if settings.method == "glm":
-        return quadratic_glm(sample)
+        return quadratic_glm(sample, tick)
     if settings.method == "gam":
         return spline_gam(sample, settings.basis_size, tick)
     return boosted_trees(sample, settings, rng, tick)
@@ -38,18 +38,18 @@ def term_count(predictors: int, settings: SuitabilitySettings) -> int:
     return 1 + predictors * {"glm": 2, "gam": settings.basis_size, "brt": 1}[settings.method]
 
 
-def quadratic_glm(sample: Sample) -> LogOdds:
-    from sklearn.linear_model import LogisticRegression
-
+def quadratic_glm(sample: Sample, tick: Tick) -> LogOdds:
     centre, spread = sample.values.mean(axis=0), _or_one(sample.values.std(axis=0), sample)
 
     def terms(values: Floats) -> Floats:
         standard = (values - centre) / spread
-        return np.hstack([standard, standard**2])
+        return np.hstack([np.ones((len(standard), 1)), standard, standard**2])
 
-    model = LogisticRegression(C=1 / _RIDGE, solver="newton-cholesky", tol=1e-7, max_iter=200)
-    model.fit(terms(sample.values), sample.present, sample.weights)
-    return lambda values: model.decision_function(terms(values))
+    penalties = np.full(1 + 2 * len(centre), _RIDGE)
+    coefficients, _ = penalised_logistic(
+        terms(sample.values), sample.present, sample.weights, penalties, check=lambda: tick(0)
+    )
+    return lambda values: terms(values) @ coefficients
 
 
 def spline_gam(sample: Sample, basis_size: int, tick: Tick) -> LogOdds:

@@ -1,4 +1,7 @@
-"""Logistic regression with a penalty for each coefficient, which scikit-learn does not offer."""
+"""Logistic regression with a penalty for each coefficient.
+
+scikit-learn's has one penalty for all, cannot be cancelled, and warns on separated records.
+"""
 
 from __future__ import annotations
 

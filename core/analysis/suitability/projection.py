@@ -13,7 +13,7 @@ from .fitting import LogOdds
 from .sample import Sample
 
 # Bounds both the memory of a prediction and the wait for a cancel.
-_CHUNK_VALUES = 100_000
+_CHUNK_VALUES = 40_000
 # A value that a raster holds in single precision is still the table's value.
 _ROUNDING = 1e-6
 

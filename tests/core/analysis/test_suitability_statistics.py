@@ -100,6 +100,14 @@ def test_a_known_niche_is_recovered(method):
     assert np.abs(error).mean() < 0.05
 
 
+@pytest.mark.parametrize("method", ["glm", "gam"])
+def test_separated_skewed_records_fit_without_a_warning(method):
+    values = np.exp(4 * np.random.default_rng(0).normal(size=(1500, 6)))
+    present = values[:, 0] > np.quantile(values[:, 0], 0.99)
+    log_odds = fitted(Sample.of(values, present), method=method)(values)
+    assert np.isfinite(log_odds).all() and auc(log_odds, present) > 0.999
+
+
 def test_the_gam_bends_only_where_the_truth_does():
     sample = draw(lambda values: 2 * np.sin(3 * values[:, 0]) + values[:, 1], 4000)
     model, steps = fitted(sample, method="gam"), np.linspace(-1.8, 1.8, 50)

@@ -102,6 +102,9 @@ def join(
 
 def _complete(values: Floats, names: Sequence[str], sites: Sites, monitor: Monitor) -> Mask:
     missing = np.isnan(values)
+    for name, empty in zip(names, missing.all(axis=0)):
+        if empty:
+            raise InputError(f"The column {name} of {sites.name} has no values.")
     kept = ~missing.any(axis=1)
     if not kept.all():
         gaps = ", ".join(f"{name} {count:,}" for name, count in zip(names, missing.sum(axis=0)) if count)

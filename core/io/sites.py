@@ -89,9 +89,9 @@ class Sites:
         """The columns of numbers, without identifiers, coordinates and what the survey counted."""
         taken = _NOT_PREDICTORS | {column_key(name) for name in (response, *self.coordinate_columns)}
         rest = [c for c in self.columns if column_key(c) not in taken and not _IDENTIFIER.fullmatch(c)]
-        numeric = [column for column in rest if self._table_with(column).is_numeric(column)]
+        numeric = [column for column in rest if self._table_with(column).is_mostly_numeric(column)]
         if others := [column for column in rest if column not in numeric]:
-            monitor.warn(f"These columns are not all numbers, and so are no predictors: {', '.join(others)}.")
+            monitor.warn(f"These columns do not hold numbers, and so are no predictors: {', '.join(others)}.")
         return numeric
 
     def outline(self) -> Features:

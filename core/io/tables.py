@@ -105,6 +105,11 @@ class Table:
         present = [cell for cell in set(self._column(column)) if not is_missing(cell)]
         return bool(present) and all(map(is_number, present))
 
+    def is_mostly_numeric(self, column: str) -> bool:
+        """Whether the column is meant as numbers, even if a few cells are at fault."""
+        present = [cell for cell in self._column(column) if not is_missing(cell)]
+        return 2 * sum(map(is_number, present)) > len(present)
+
     def require_unique(self, *columns: str) -> None:
         """Refuse two rows that agree in all these columns. 3 and 3.0 agree, as do Oak and oak."""
         first_rows: dict[tuple[Decimal | str, ...], int] = {}

@@ -195,6 +195,8 @@ def test_lost_records_are_counted(survey, tif):
         ({"presence": np.ones(800)}, {}, "Presences alone need"),
         ({"presence": np.full(800, -1)}, {}, "row 1, column presence"),
         ({"heat": np.ones(800)}, {"predictors": ["heat"]}, "No predictor varies"),
+        ({"heat": ["about 3", *range(799)]}, {}, "row 1, column heat"),
+        ({"presence": [""] * 800}, {}, "presence of the table has no values"),
         ({}, {"predictors": ["rain"]}, "lacks the column rain"),
         ({}, {"predictors": ["presence"]}, "named twice"),
         ({}, {"points": "sites.gpkg"}, "not as both"),

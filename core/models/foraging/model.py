@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from ...errors import InputError
-from ...landscape.cover import Landscape
-from ...landscape.grid import Counts, Indices, Mask
+from ...landscape.cover import Landscape, within_limits
+from ...landscape.grid import Counts, Indices
 from ...monitor import Tick, ignore
 from .. import draws
 from .parameters import ForagingSettings, Guild
@@ -34,7 +33,9 @@ class ForagingModel:
     ) -> None:
         wrap = settings.boundary == "wrap"
         self._guild, self._settings = guild, settings
-        self._may_nest = within_elevation_limits(land, settings)
+        self._may_nest = land.valid & within_limits(
+            land.elevation, settings.min_elevation, settings.max_elevation
+        )
         self._mesh = DispersalMesh(land.grid, guild.dispersal_range, wrap, settings.exact_dispersal)
         self.ground = ForagingGround(land, guild, wrap, tick)
         self.fixed_resources = (
@@ -57,15 +58,3 @@ class ForagingModel:
         cells = possible[drawn > 0]
         chicks = productivity(resources.gathered.ravel()[cells], self._guild)
         return NestSites(cells, drawn[drawn > 0], chicks, self._mesh)
-
-
-def within_elevation_limits(land: Landscape, settings: ForagingSettings) -> Mask:
-    if settings.min_elevation is None and settings.max_elevation is None:
-        return land.valid
-    if land.elevation is None:
-        raise InputError("Elevation limits need a DEM (dem).")
-    low = -np.inf if settings.min_elevation is None else settings.min_elevation
-    high = np.inf if settings.max_elevation is None else settings.max_elevation
-    if low > high:
-        raise InputError(f"The lowest elevation, {low:g} m, lies above the highest, {high:g} m.")
-    return (land.elevation >= low) & (land.elevation <= high)

@@ -1,0 +1,1 @@
+"""Range dynamics of a bird under climate change, hen by hen (Zurell et al. 2012)."""

@@ -1,0 +1,54 @@
+"""From suitability maps to each year's carrying capacity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...landscape.grid import Floats
+
+# Maps are float32, in which 0.7 × 10 falls just short of 7.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class SuitabilitySeries:
+    """Maps of 0 to 1 for some years, in order, from one suitability model under one climate scenario."""
+
+    maps: Sequence[Floats]
+    years: Sequence[int]
+    threshold: float
+    model: str = "model"
+    scenario: str = "scenario"
+
+    def predicted(self, year: int) -> Floats:
+        """Linear between the maps' years, and constant beyond them."""
+        before, share = divmod(float(np.interp(year, self.years, range(len(self.years)))), 1)
+        earlier = self.maps[int(before)]
+        return earlier + np.float32(share) * (self.maps[int(before) + 1] - earlier) if share else earlier
+
+
+def remembered_suitability(series: SuitabilitySeries, years: Sequence[int]) -> Iterator[Floats]:
+    """The memory effect: a decline goes only half way in a year, whereas a rise counts at once."""
+    suitability = series.predicted(years[0])
+    for year in years:
+        predicted = series.predicted(year)
+        suitability = np.maximum(predicted, (suitability + predicted) / 2)
+        yield suitability
+
+
+def ceiling(suitability: Floats, threshold: float, hens_at_best: Floats) -> np.ndarray:
+    """Whole hens that a cell holds: K is in proportion to suitability, where that exceeds the threshold.
+
+    >>> ceiling(np.float32([0.2, 0.21, 0.7]), 0.2, np.float32(10)).tolist()
+    [0, 2, 7]
+    """
+    return np.floor(
+        suitability * is_suitable(suitability, threshold) * hens_at_best * (1 + _ROUNDING)
+    ).astype(np.int32)
+
+
+def is_suitable(suitability: Floats, threshold: float) -> np.ndarray:
+    return suitability > threshold + _ROUNDING

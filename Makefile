@@ -1,6 +1,8 @@
+SHELL := bash
 PYTHON ?= python3
 BIN := .venv/bin
 DEMO := resources/demo
+HILLS := $(DEMO)/mountains
 RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
@@ -10,6 +12,11 @@ LINK := .venv/link
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
 		--edge-width-field width_m --zones $(DEMO)/farms.gpkg --seed 1 --out $(RESULTS)/foraging
+	$(BIN)/faunascape suitability --points $(HILLS)/survey.gpkg --predictor-rasters $(HILLS)/{temperature,forest}.tif \
+		--future-rasters $(HILLS)/temperature_2070.tif --changing-predictors temperature --future-years 2070 \
+		--seed 1 --out $(RESULTS)/suitability
+	$(BIN)/faunascape rangedynamics --suitability $(RESULTS)/suitability/suitability.tif --dem $(HILLS)/dem.tif \
+		--survival 0.55 --seed 1 --out $(RESULTS)/rangedynamics
 
 test: lint test-core test-qgis
 
@@ -46,7 +53,7 @@ $(BIN)/python:
 	mkdir -p $(LINK) && ln -sfn ../.. $(LINK)/faunascape
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --editable ".[all]"
 	touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/installed

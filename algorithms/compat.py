@@ -13,6 +13,9 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsRasterLayerTemporalProperties,
+    QgsTemporalNavigationObject,
+    QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
 
@@ -30,6 +33,9 @@ if Qgis.QGIS_VERSION_INT >= 33800:
     ANY_FIELD = Qgis.ProcessingFieldParameterDataType.Any
     KEEP_INVALID = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
     INTERPOLATED = Qgis.ShaderInterpolationMethod.Linear
+    FIXED_TIME_RANGE = Qgis.RasterTemporalMode.FixedTemporalRange
+    ANIMATED = Qgis.TemporalNavigationMode.Animated
+    YEARS = Qgis.TemporalUnit.Years
     _FIELD_TYPES = {
         bool: QMetaType.Type.Bool,
         int: QMetaType.Type.LongLong,
@@ -50,6 +56,9 @@ else:
     ANY_FIELD = QgsProcessingParameterField.DataType.Any
     KEEP_INVALID = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     INTERPOLATED = QgsColorRampShader.Type.Interpolated
+    FIXED_TIME_RANGE = QgsRasterLayerTemporalProperties.ModeFixedTemporalRange
+    ANIMATED = QgsTemporalNavigationObject.Animated
+    YEARS = QgsUnitTypes.TemporalYears
     _FIELD_TYPES = {bool: QVariant.Bool, int: QVariant.LongLong, float: QVariant.Double, str: QVariant.String}
 
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..core.report.styles import Style
 from ..core.tools.declaration import MapOutput
-from . import compat
+from . import compat, temporal
 from .compat import tr
 
 _VECTOR_CLASSES = 5
@@ -56,19 +56,28 @@ class _Styler(qgs.QgsProcessingLayerPostProcessorInterface):
 
 
 def _show_bands(layer: qgs.QgsRasterLayer, look: Look, project: qgs.QgsProject) -> None:
-    """The loaded layer shows the first band. Each other band gets a layer, unticked, in a group."""
-    name = layer.name()
-    colour_band(layer, 0, look)
-    if len(look.band_names) < 2:
+    """The loaded layer shows the first band, or the last year. Each other band gets a layer in a group."""
+    name, count = layer.name(), len(look.band_names)
+    if count < 2:
+        colour_band(layer, 0, look)
         return
-    layer.setName(f"{look.band_names[0]}: {name}")
-    group = project.layerTreeRoot().insertGroup(0, tr("Other bands: {name}").format(name=name))
-    for band, band_name in enumerate(look.band_names[1:], start=1):
-        sibling = qgs.QgsRasterLayer(layer.source(), f"{band_name}: {name}")
-        colour_band(sibling, band, look)
-        node = group.addLayer(project.addMapLayer(sibling, False))
-        node.setItemVisibilityChecked(False)
-        node.setExpanded(False)
+    years = temporal.timeline(look.band_names) if getattr(look.output, "temporal", False) else []
+    title = tr("Earlier years: {name}") if years else tr("Other bands: {name}")
+    group = project.layerTreeRoot().insertGroup(0, title.format(name=name))
+    for band, band_name in enumerate(look.band_names):
+        shown = layer
+        if band != (count - 1 if years else 0):
+            shown = qgs.QgsRasterLayer(layer.source(), name)
+            node = group.addLayer(project.addMapLayer(shown, False))
+            node.setItemVisibilityChecked(bool(years))
+            node.setExpanded(False)
+        shown.setName(f"{band_name}: {name}")
+        colour_band(shown, band, look)
+        if years:
+            temporal.show_during(shown, years, band)
+    if years:
+        group.setExpanded(False)
+        temporal.show_last_year(years)
 
 
 def _ramp(style: Style) -> qgs.QgsGradientColorRamp:

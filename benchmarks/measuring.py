@@ -61,4 +61,4 @@ def yardstick_f() -> float:
 
 def yardstick_u() -> float:
     rng, values = np.random.default_rng(0), np.empty(1_000_000)
-    return seconds(lambda: rng.random(out=values), 15) / values.size
+    return seconds(lambda: rng.random(out=values), 60) / values.size

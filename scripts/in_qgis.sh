@@ -4,7 +4,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 python=${QGIS_PYTHON:-/usr/bin/python3}
-packages=(qgis python3-qgis qgis-providers gdal-bin python3-{numpy,scipy,shapely,pyproj,matplotlib,tqdm}
+packages=(qgis python3-qgis qgis-providers gdal-bin python3-{numpy,scipy,shapely,pyproj,matplotlib,tqdm,sklearn}
           python3-{pytest,pytest-xdist,hypothesis} xvfb xauth fonts-dejavu-core)
 
 ready() {

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import processing
-from qgis.core import QgsApplication, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QDockWidget, QTreeView
+from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QTreeView
 from qgis.utils import iface
 
 FOLDER = Path(os.environ["PICTURE_FOLDER"])
@@ -46,7 +46,13 @@ def add_layer(name: str, path: str) -> None:
     layer = QgsVectorLayer(path, name) if path.endswith(".gpkg") else QgsRasterLayer(path, name)
     if isinstance(layer, QgsVectorLayer):
         layer.renderer().symbol().setColor(EDGE_COLOUR)
+    elif name == "Elevation":
+        relief = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 55)
+        relief.setOpacity(0.55)
+        layer.setRenderer(relief)
     QgsProject.instance().addMapLayer(layer)
+    if layer.crs().isValid():
+        QgsProject.instance().setCrs(layer.crs())
     wait(0.2)
     QgsProject.instance().layerTreeRoot().findLayer(layer).setExpanded(False)
 
@@ -75,9 +81,8 @@ def play(name: str, scene: dict[str, Any]) -> None:
     while QgsApplication.taskManager().countActiveTasks():
         wait(0.3)
     wait(1)
-    print(
-        f"{name}: {dialog.findChild(object, 'txtLog').toPlainText()[-150:]}", file=sys.__stdout__, flush=True
-    )
+    if not dialog.results():
+        raise RuntimeError(f"{name} failed: {dialog.findChild(QTextEdit, 'txtLog').toPlainText()}")
     dialog.close()
     for hidden in scene.get("hide", []):
         layer = QgsProject.instance().mapLayersByName(hidden)[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -107,7 +108,8 @@ def fit_suitability(
     response = choose_response(sites, response, bool(rasters), monitor)
     _check_names(names, response)
 
-    maps, futures = None, []
+    maps = None
+    futures: list[Any] = []
     if rasters:
         reference = open_reference(rasters[0], cell_size, crs)
         area = StudyArea.around(reference, [sites.outline()], crs=crs, cell_size=cell_size, monitor=monitor)
@@ -224,7 +226,8 @@ def _fit_and_test(
     model = fit(sample, settings, generator(replication.seed, 0, "model"), monitor.part(0, fitted).tick)
     if separates(model(sample.values), sample.present):
         monitor.warn(
-            "The model separates presences from absences perfectly, so values near 0 and 1 are overconfident. "
+            "The model separates presences from absences perfectly, so values near 0 and 1 are "
+            "overconfident. "
             "Check that no predictor restates the response, or use fewer predictors."
         )
     transects = Transects(sample)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..landscape.cover import Landscape
 from ..landscape.edges import EdgeCover, fit_into_cells, line_areas
 from ..landscape.features import Features
-from ..landscape.grid import Floats
+from ..landscape.grid import Floats, Grid
 from ..monitor import QUIET, Monitor
 from ..parameters import Number
 from .rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
@@ -70,15 +70,19 @@ def read_landscape(
     classes = read_classes(area, cover, code_field)
     elevation = None
     if heights is not None:
-        elevation = area.values(heights, "bilinear")
-        classes[~area.narrow(~np.isnan(classes), elevation, getattr(heights, "name", "the DEM"))] = np.nan
+        elevation, valid = area.heights(heights, ~np.isnan(classes))
+        classes[~valid] = np.nan
     return Landscape(area.grid, classes, read_edges(area, edges), elevation)
 
 
 def open_cover(
-    source: CoverSource, code_field: str | None, cell_size: float | None, crs: str | None = None
+    source: CoverSource,
+    code_field: str | None,
+    cell_size: float | None,
+    crs: str | None = None,
+    grid: Grid | None = None,
 ) -> Layer:
-    """Land cover as a raster, or as polygons if it is no raster."""
+    """Land cover as a raster, or as polygons if it is no raster. A bare array lies on `grid`, if there is one."""
     if isinstance(source, (str, os.PathLike)):
         try:
             return open_raster(source)
@@ -90,7 +94,7 @@ def open_cover(
     elif isinstance(source, Features) or hasattr(source, "geometry"):
         polygons = open_features(source, "polygon")  # type: ignore[arg-type]
     else:
-        return open_reference(source, cell_size, crs)
+        return open_raster(source, grid) if grid else open_reference(source, cell_size, crs)
     if not code_field or not cell_size:
         raise InputError(
             f"{polygons.name} holds polygons. Name the field with their land-cover codes (landcover_field) "
@@ -106,16 +110,20 @@ def read_classes(area: StudyArea, cover: Layer, code_field: str | None) -> Float
     else:
         polygons = area.features(cover, "polygon")
         stored = area.burn(polygons, polygons.numbers(code_field or "", CODE).tolist())
+    classes = as_codes(stored, cover.name)
+    if np.isnan(classes).all():
+        raise InputError(f"{cover.name} has no value in any cell of the study area.")
+    return classes
+
+
+def as_codes(stored: Floats, name: str) -> Floats:
     classes = np.round(stored)
     fractions = stored[np.abs(stored - classes) > _CODE_ROUNDING]
     if fractions.size:
         raise InputError(
-            f"{cover.name} has values such as {fractions[0]:g}, which are not class codes. If it was "
-            "resampled, "
-            "do that again with nearest neighbour."
+            f"{name} has values such as {fractions[0]:g}, which are not class codes. If it was resampled, do "
+            "that again with nearest neighbour."
         )
-    if np.isnan(classes).all():
-        raise InputError(f"{cover.name} has no value in any cell of the study area.")
     return classes
 
 
@@ -138,13 +146,7 @@ def read_edges(area: StudyArea, edges: Sequence[EdgeRaster | EdgeLines]) -> tupl
 
 
 def _raster_cover(area: StudyArea, edge: EdgeRaster) -> EdgeCover:
-    raster = open_raster(edge.source, area.grid)
-    areas = area.values(raster, "sum")
-    if (areas < 0).any():
-        raise InputError(
-            f"{raster.name} has values down to {np.nanmin(areas):g}. Edge rasters hold m² a cell, 0 or more."
-        )
-    return EdgeCover.from_map(CODE.accept(edge.code), areas)
+    return EdgeCover.from_map(CODE.accept(edge.code), area.amounts(edge.source))
 
 
 def _line_covers(area: StudyArea, edge: EdgeLines) -> list[EdgeCover]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -101,7 +102,7 @@ def join(
 
 
 def _complete(values: Floats, names: Sequence[str], sites: Sites, monitor: Monitor) -> Mask:
-    missing = np.isnan(values)
+    missing: Any = np.isnan(values)
     for name, empty in zip(names, missing.all(axis=0)):
         if empty:
             raise InputError(f"The column {name} of {sites.name} has no values.")

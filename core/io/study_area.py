@@ -102,6 +102,23 @@ class StudyArea:
             self.monitor.warn(f"{layer.name} has {len(layer.band_names)} bands. The first is used.")
         return next(iter(self.bands(layer, method)))
 
+    def heights(self, source: RasterSource | RasterLayer, valid: Mask) -> tuple[Floats, Mask]:
+        """A DEM, and the cells that are still valid with it."""
+        layer = open_raster(source, self.grid)
+        elevation = self.values(layer, "bilinear")
+        return elevation, self.narrow(valid, elevation, layer.name)
+
+    def amounts(self, source: RasterSource | RasterLayer) -> Floats:
+        """Areas or counts in each cell."""
+        layer = open_raster(source, self.grid)
+        amounts = self.values(layer, "sum")
+        if (amounts < 0).any():
+            raise InputError(
+                f"{layer.name} has values down to {np.nanmin(amounts):g}, but it must hold an amount of 0 or "
+                "more in each cell."
+            )
+        return amounts
+
     def features(self, source: VectorSource, kind: str) -> Features:
         opened = open_features(source, kind)
         located = replace(opened, crs=self._crs_of(opened))

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from .edges import EdgeCover
 from .grid import Floats, Grid, Mask
 
@@ -62,3 +63,14 @@ class Landscape:
             changed = flat[edge.cells] + gain * edge.areas / self.grid.cell_area
             flat[edge.cells] = np.maximum(changed, 0)
         return flat.reshape(self.grid.shape)
+
+
+def within_limits(elevation: Floats | None, low: float | None, high: float | None) -> Mask | bool:
+    if low is None and high is None:
+        return True
+    if elevation is None:
+        raise InputError("Elevation limits need a DEM (dem).")
+    low, high = -np.inf if low is None else low, np.inf if high is None else high
+    if low > high:
+        raise InputError(f"The lowest elevation, {low:g} m, lies above the highest, {high:g} m.")
+    return (elevation >= low) & (elevation <= high)

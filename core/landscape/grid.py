@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,13 @@ class Grid:
         rows, columns = np.divmod(cells, self.columns)
         return self.west + (columns + 0.5) * self.cell_size, self.north - (rows + 0.5) * self.cell_size
 
+    def cells_at(self, x: ArrayLike, y: ArrayLike) -> Indices:
+        """The flat index of the cell at each point, and −1 off the map."""
+        rows, columns = self.position(x, y)
+        on_map = (rows >= 0) & (rows <= self.rows) & (columns >= 0) & (columns <= self.columns)
+        rows, columns = np.clip(rows, 0, self.rows - 1), np.clip(columns, 0, self.columns - 1)
+        return np.where(on_map, rows.astype(np.intp) * self.columns + columns.astype(np.intp), -1)
+
     def window(self, bounds: Bounds) -> tuple[Grid, int, int]:
         """The part of the grid that covers `bounds`, with its first row and column."""
         rows, columns = self.position(bounds[0::2], bounds[3::-2])
@@ -83,6 +91,12 @@ class Raster:
         if values.ndim not in (2, 3) or values.shape[-2:] != self.grid.shape:
             raise InputError(f"An array of shape {values.shape} does not fit a grid of {self.grid.shape}.")
         object.__setattr__(self, "values", values)
+
+    @classmethod
+    def masked(cls, values: np.ndarray, grid: Grid, valid: Mask, band_names: Sequence[object] = ()) -> Raster:
+        """From flat or shaped values, with NoData outside `valid`. It has bands if they are named."""
+        shaped = np.reshape(values, (-1, *grid.shape) if len(band_names) else grid.shape)
+        return cls(np.where(valid, shaped, np.float32(np.nan)), grid, tuple(map(str, band_names)))
 
     @property
     def bands(self) -> Floats:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..parameters import CoverInput, Crs, Field, Number, RasterInput, VectorInput, illustrative
+from ..report.styles import CIVIDIS, PROBABILITY, Style
 from ..resources import HEDGE_CODE
+from .declaration import Headline, RasterOutput, TableOutput
 
 CRS = Crs(
     "crs",
@@ -93,4 +97,74 @@ EDGE_LAYERS = (
         many=True,
         whole=True,
     ),
+)
+
+MASKING_LANDCOVER = replace(LANDCOVER, optional=True, advanced=True)
+HABITAT_CLASSES = Number(
+    "habitat_classes",
+    "Codes that are habitat",
+    "Land-cover codes, separated by commas.",
+    optional=True,
+    many=True,
+    whole=True,
+)
+
+SERIES = TableOutput("series", "Values by year and replicate", "One row for each year of each run.")
+TRENDS = TableOutput("trends", "Values by year", "Means, and the range of 95 % of runs.")
+EXTINCTION_HEADLINES = (
+    Headline(
+        "extinction_probability",
+        "Extinction probability",
+        "The share of runs with no animal left at the end.",
+    ),
+    Headline(
+        "extinction_probability_low", "Extinction probability, lower limit", "Of its 95 % Wilson interval."
+    ),
+    Headline(
+        "extinction_probability_high", "Extinction probability, upper limit", "Of its 95 % Wilson interval."
+    ),
+    Headline("extinction_year", "Extinction year", "The mean of the runs that died out.", "year"),
+)
+VIABILITY_HEADLINES = (
+    Headline("final_population", "Final population", "In the last year."),
+    *EXTINCTION_HEADLINES,
+    Headline(
+        "expected_minimum_abundance",
+        "Expected minimum abundance",
+        "The mean of each run's lowest population.",
+    ),
+)
+_YEARS = Style(CIVIDIS, hide_zero=False)
+RANGE_CHANGE_MAPS = (
+    RasterOutput(
+        "range_change",
+        "Range change",
+        "Between the first and last year. Occupied means in at least half of the runs.",
+        shown=True,
+        style=Style(("#d55e00", "#bbbbbb", "#0072b2"), classes=((1, "loss"), (2, "stable"), (3, "gain"))),
+    ),
+    RasterOutput(
+        "colonisation_year",
+        "Year of colonisation",
+        "Start of the first stay of 5 years or more.",
+        "year",
+        style=_YEARS,
+        reported=True,
+    ),
+    RasterOutput(
+        "loss_year",
+        "Year of loss",
+        "End of the last such stay, where empty at the end.",
+        "year",
+        style=_YEARS,
+        reported=True,
+    ),
+)
+OCCUPANCY = RasterOutput(
+    "occupancy",
+    "Occupancy probability",
+    "The share of runs with animals there.",
+    "0–1",
+    style=PROBABILITY,
+    temporal=True,
 )

@@ -94,6 +94,8 @@ class Results:
     vectors: dict[str, Features] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
+    unused: set[str] = field(default_factory=set)
+    """Parameters that had no bearing on this run, which the report leaves out."""
 
 
 Kind = TypeVar("Kind", bound=Output)

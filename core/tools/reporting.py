@@ -20,6 +20,7 @@ from ..report.page import Page, readable
 from .declaration import Headline, MapOutput, RasterOutput, Results, TableOutput, Tool, VectorOutput
 
 _MAX_BANDS = 8
+_QUALIFIERS = ("_sd", "_low", "_high")
 
 
 def defined(values: Any) -> Floats:
@@ -61,6 +62,7 @@ def build_report(
     warnings: Sequence[str],
     monitor: Monitor,
 ) -> bytes:
+    values = {name: None if name in results.unused else value for name, value in values.items()}
     page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
     page.numbers(_headlines(tool, results))
     page.bullets([*warnings, *_illustrative_defaults(tool, values)], warning=True)
@@ -94,8 +96,13 @@ def build_report(
 def _headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
     for headline in tool.outputs_of(Headline):
         values = defined(results.numbers.get(headline.name, np.nan))
-        if values.size and not headline.name.endswith("_sd"):
+        if values.size and not headline.name.endswith(_QUALIFIERS):
             remark = f"s.d. {readable(float(spread(values)))}, n = {values.size:,}" if values.size > 1 else ""
+            if f"{headline.name}_low" in results.numbers:
+                low, high = (
+                    readable(float(results.numbers[f"{headline.name}_{end}"])) for end in ("low", "high")
+                )
+                remark = f"95 % interval {low} to {high}"
             yield headline.caption, readable(float(values.mean()), headline.unit != "year"), remark
 
 

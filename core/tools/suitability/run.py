@@ -15,6 +15,10 @@ from ..reporting import defined
 from . import STATISTICS
 
 _MAX_CHARTS = 20
+_ONLY_FOR = {
+    "gam": {"basis_size"},
+    "brt": {"trees", "learning_rate", "tree_depth", "bag_fraction", "leaf_size"},
+}
 
 
 def run(job: Job) -> Results:
@@ -48,6 +52,7 @@ def run(job: Job) -> Results:
             "response_curves": _curve_table(result),
         },
         charts=[_chart(*item, result.threshold) for item in list(result.curves.items())[:_MAX_CHARTS]],
+        unused={name for method, names in _ONLY_FOR.items() if method != job["method"] for name in names},
     )
     if result.suitability is not None and result.extrapolation is not None:
         results.rasters = {"suitability": result.suitability, "extrapolation": result.extrapolation}
@@ -103,5 +108,6 @@ def _chart(name: str, curve: ResponseCurve, threshold: float) -> Chart:
             Series("Model", curve.values, curve.suitability, curve.low, curve.high),
             Series("Threshold", curve.values[[0, -1]], [threshold] * 2, kind="dashed"),
         ],
-        caption="Other predictors stay at their medians over the presences. The band holds 95 % of the splits.",
+        caption="Other predictors stay at their medians over the presences. The band holds 95 % of the "
+        "splits.",
     )

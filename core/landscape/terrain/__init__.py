@@ -1,0 +1,1 @@
+"""What follows from heights alone: slope, aspect, insolation, temperature, drainage and wetness."""

@@ -3,11 +3,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := resources/demo
 HILLS := $(DEMO)/mountains
+SWISS_DEM ?= ../shared/data/switzerland/elev_1km_lv03.tif
 RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo test lint test-core test-qgis plugin bench pictures reference clean
+.PHONY: demo test lint test-core test-qgis plugin bench findings pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -17,6 +18,7 @@ demo: .venv/installed
 		--seed 1 --out $(RESULTS)/suitability
 	$(BIN)/faunascape rangedynamics --suitability $(RESULTS)/suitability/suitability.tif --dem $(HILLS)/dem.tif \
 		--survival 0.55 --seed 1 --out $(RESULTS)/rangedynamics
+	$(BIN)/faunascape trophic --dem $(HILLS)/dem.tif --replicates 4 --seed 1 --out $(RESULTS)/trophic
 
 test: lint test-core test-qgis
 
@@ -38,6 +40,9 @@ plugin:
 
 bench: .venv/installed-dev
 	$(BIN)/python -m faunascape.benchmarks $(ONLY)
+
+findings: .venv/installed
+	$(BIN)/python scripts/trophic_findings.py $(SWISS_DEM)
 
 pictures: .venv/installed
 	scripts/in_qgis.sh scripts/take_pictures.py docs/images $(ONLY)

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from ..analysis.foraging_maps import ForagingMaps
 from ..analysis.replicates import run_replicates
-from ..errors import InputError
+from ..io.missing_codes import refuse_or_score_zero
 from ..io.study_area import SMALLER_MAP, StudyArea
 from ..landscape.cover import Landscape
 from ..landscape.grid import Counts, Floats, Indices, Raster
@@ -53,7 +53,8 @@ def simulate_foraging(
 ) -> ForagingResult:
     """Runs one guild to its steady state. Each of `zones` lists the cells (flat indices) to total."""
     settings, replication = settings or ForagingSettings(), replication or Replication()
-    _check_codes(land, guild, score_missing_zero, monitor)
+    missing = {code: area for code, area in land.class_areas.items() if code not in guild.habitats}
+    refuse_or_score_zero(missing, guild.name, score_missing_zero, monitor)
     _check_memory(land, guild, replication)
     model = ForagingModel(land, guild, settings, lambda _: monitor.check())
     maps = ForagingMaps(land, model, settings, monitor)
@@ -83,22 +84,6 @@ def simulate_foraging(
         zone_pairs=np.array(zone_pairs, dtype=np.int64),
         expected_nest_sites=float(np.nansum(means["nesting_resources"], dtype=np.float64)),
     )
-
-
-def _check_codes(land: Landscape, guild: Guild, score_missing_zero: bool, monitor: Monitor) -> None:
-    missing = {
-        code: area for code, area in land.class_areas.items() if area > 0 and code not in guild.habitats
-    }
-    if not missing:
-        return
-    listed = [f"{code} ({area / 1e4:,.2f} ha)" for code, area in sorted(missing.items())]
-    problem = f"{guild.name} has no scores for these codes: {', '.join(listed[:40])}"
-    problem += f" and {len(listed) - 40:,} more." if len(listed) > 40 else "."
-    if not score_missing_zero:
-        raise InputError(
-            f"{problem} Add them to the table, or choose to score them zero (score_missing_zero)."
-        )
-    monitor.warn(f"{problem} They were scored zero.")
 
 
 def _check_memory(land: Landscape, guild: Guild, replication: Replication) -> None:

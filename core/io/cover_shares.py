@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ..landscape.grid import Floats, Grid, Raster
+from ..monitor import ignore
 from .landscapes import CODE, as_codes
+from .missing_codes import MOST_CODES_LISTED
 from .placement import Window
 from .rasters import RasterLayer, open_raster
 from .study_area import Layer, StudyArea
+from .tables import TableSource, read_table
 
 _POLYGON_SAMPLES = 10
 _MOST_SAMPLES = 25_000_000
@@ -47,3 +50,33 @@ def _burn_finely(area: StudyArea, polygons: Layer, code_field: str | None) -> Ra
     shapes = area.features(polygons, "polygon")  # type: ignore[arg-type]
     classes = replace(area, grid=fine).burn(shapes, shapes.numbers(code_field or "", CODE).tolist())
     return replace(open_raster(Raster(np.nan_to_num(classes, nan=-1), fine)), name=polygons.name)
+
+
+def read_cover_weights(source: TableSource) -> dict[int, float]:
+    """Columns code and weight (0–1)."""
+    table = read_table(source, ["code", "weight"])
+    table.require_unique("code")
+    return dict(zip(map(int, table.numbers("code", whole=True)), table.numbers("weight", 0, 1).tolist()))
+
+
+def unlisted_areas(
+    area: StudyArea, cover: Layer, code_field: str | None, listed: Container[int]
+) -> dict[int, float]:
+    """The m² within the study area of each class that is not listed."""
+    quiet = replace(area, monitor=replace(area.monitor, note=ignore, warn=ignore))
+    found: set[int] = set()
+    if isinstance(cover, RasterLayer):
+
+        def note_codes(band: int, window: Window) -> Floats:
+            classes = as_codes(cover.read(band, window), cover.name)
+            found.update(map(int, np.unique(classes[~np.isnan(classes)])))
+            return classes
+
+        quiet.values(replace(cover, read=note_codes), "near")
+    else:
+        found.update(map(int, cover.numbers(code_field or "", CODE)))
+    unlisted = [code for code in sorted(found) if code not in listed][:MOST_CODES_LISTED]
+    return {
+        code: float(np.nansum(mean_cover_weight(quiet, cover, code_field, {code: 1}))) * area.grid.cell_area
+        for code in unlisted
+    }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..parameters import CoverInput, Crs, Field, Number, RasterInput, VectorInput, illustrative
+from ..parameters import CoverInput, Crs, Field, Flag, Number, RasterInput, VectorInput, illustrative
 from ..report.styles import CIVIDIS, PROBABILITY, Style
 from ..resources import HEDGE_CODE
 from .declaration import Headline, RasterOutput, TableOutput
@@ -107,6 +107,13 @@ HABITAT_CLASSES = Number(
     optional=True,
     many=True,
     whole=True,
+)
+
+SCORE_MISSING_ZERO = Flag(
+    "score_missing_zero",
+    "Score unlisted codes zero",
+    "Otherwise a code without scores stops the run.",
+    advanced=True,
 )
 
 SERIES = TableOutput("series", "Values by year and replicate", "One row for each year of each run.")

@@ -5,7 +5,7 @@ from ...parameters import Choice, Flag, TableInput, Text, VectorInput
 from ...replication import Replication
 from ...report.styles import BLUES, MAGMA, SPREAD, Style
 from ...resources import CLASS_SCHEMES
-from ..common import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD
+from ..common import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD, SCORE_MISSING_ZERO
 from ..declaration import MODELS, Headline, RasterOutput, TableOutput, Tool, VectorOutput
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
@@ -67,12 +67,7 @@ TOOL = Tool(
             optional=True,
             advanced=True,
         ),
-        Flag(
-            "score_missing_zero",
-            "Score unlisted codes zero",
-            "Otherwise a code without scores stops the run.",
-            advanced=True,
-        ),
+        SCORE_MISSING_ZERO,
         LANDCOVER_FIELD,
         CELL_SIZE,
         CRS,

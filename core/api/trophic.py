@@ -1,0 +1,106 @@
+"""Replicates of the trophic model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from itertools import islice
+
+import numpy as np
+from numpy.random import Generator
+
+from ..analysis.occupancy import mapped_years
+from ..analysis.replicates import run_replicates
+from ..io.study_area import SMALLER_MAP, StudyArea
+from ..landscape.grid import Floats, Raster
+from ..models.trophic.climate import Climate
+from ..models.trophic.model import TrophicLandscape, TrophicModel, Year
+from ..models.trophic.parameters import ClimateTrend, Community, TrophicSettings
+from ..monitor import QUIET, Monitor, Tick
+from ..replication import Replication
+
+_MAPS = (*(field.name for field in fields(Year)), "occupancy")
+_MEASURES = ("population", "prevalence", "mean_elevation", "parasitoids", "parasitoid_prevalence", "capacity")
+_WORKING_BYTES_PER_CELL = 200
+
+
+@dataclass(frozen=True, eq=False)
+class TrophicResult:
+    years: np.ndarray
+    series: dict[str, Floats]
+    """Replicates × years: population, prevalence and mean_elevation of the butterfly, and more."""
+    maps: dict[str, Raster]
+    """Means over replicates, with a band for each mapped year."""
+
+
+def simulate_trophic(
+    land: TrophicLandscape,
+    community: Community | None = None,
+    climate: ClimateTrend | Climate | None = None,
+    settings: TrophicSettings | None = None,
+    replication: Replication | None = None,
+    *,
+    monitor: Monitor = QUIET,
+) -> TrophicResult:
+    settings, replication = settings or TrophicSettings(), replication or Replication()
+    known = (
+        climate
+        if isinstance(climate, Climate)
+        else Climate.from_trend(climate or ClimateTrend(), land.sea_level_temperature)
+    )
+    first, last = int(known.years[0]), int(known.years[-1])
+    years = np.arange(first, last + 1) if settings.years is None else first + np.arange(settings.years + 1)
+    if known is climate and years[-1] > last:
+        monitor.warn(f"The climate table ends in {last}. Later years keep that year's weather.")
+    mapped = mapped_years(years.tolist(), settings.map_interval)
+    stack_bytes = 4 * len(_MAPS) * len(mapped)
+    StudyArea(land.grid).require_memory(
+        2 * stack_bytes + replication.threads * (stack_bytes + _WORKING_BYTES_PER_CELL),
+        f"{SMALLER_MAP} Or map fewer years (map_interval).",
+    )
+    model = TrophicModel(land, community or Community())
+
+    def simulate(rng: Generator, tick: Tick) -> tuple[dict[str, Floats], Floats]:
+        temperature, rain = known.weather(np.pad(years, (settings.spin_up, 0), mode="edge"), rng)
+        measured, maps = [], np.empty((len(_MAPS), len(mapped), *land.grid.shape), np.float32)
+        for year, state in zip(
+            years, islice(model.run(temperature, rain, rng, tick), settings.spin_up, None)
+        ):
+            measured.append(_measure(state, land))
+            if year in mapped:
+                for name, stack in zip(_MAPS, maps):
+                    stack[mapped.index(year)] = (
+                        _present(state.butterflies) if name == "occupancy" else getattr(state, name)
+                    )
+        weather = {
+            "sea_level_temperature": temperature[settings.spin_up :],
+            "precipitation": rain[settings.spin_up :],
+        }
+        return {**dict(zip(_MEASURES, np.transpose(measured))), **weather}, maps
+
+    runs, total = [], np.zeros((len(_MAPS), len(mapped), *land.grid.shape), np.float32)
+    for series, maps in run_replicates(simulate, replication, monitor):
+        runs.append(series)
+        total += maps
+    total /= len(runs)
+    return TrophicResult(
+        years,
+        {name: np.array([run[name] for run in runs]) for name in runs[0]},
+        {name: Raster.masked(values, land.grid, land.valid, mapped) for name, values in zip(_MAPS, total)},
+    )
+
+
+def _present(animals: Floats) -> np.ndarray:
+    """Without demographic noise, a fraction of an animal is left almost everywhere."""
+    return animals >= 1
+
+
+def _measure(state: Year, land: TrophicLandscape) -> list[float]:
+    cells, population = np.count_nonzero(land.valid), float(state.butterflies.sum())
+    return [
+        population,
+        np.count_nonzero(_present(state.butterflies)) / cells,
+        float((state.butterflies * land.elevation).sum()) / (population or np.nan),
+        float(state.parasitoids.sum()),
+        np.count_nonzero(_present(state.parasitoids)) / cells,
+        float(state.capacity.sum()),
+    ]

@@ -81,7 +81,7 @@ def find_passes(framed: Floats, basins: np.ndarray, count: int, shore: Mask, tic
         own = basins[start:stop]
         nears, fars = [], []
         for step in steps:
-            # Half of the steps meet every pair of cells. Only the frame's first row needs the others.
+            # The forward steps meet every pair of cells. The others are only needed to step off the shore.
             if step > 0:
                 near = start + np.flatnonzero(own != basins[start + step : stop + step])
             else:

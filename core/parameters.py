@@ -50,6 +50,8 @@ class Parameter:
     source: Source | None = None
     advanced: bool = False
     many: bool = False
+    parent: str = ""
+    """The input without which it has no bearing. For a field, the layer that holds it."""
     separator: ClassVar[str] = ","
 
     @property
@@ -160,9 +162,7 @@ class Text(Parameter):
 
 @dataclass(frozen=True)
 class Field(Text):
-    """An attribute of the vector input named by `parent`."""
-
-    parent: str = ""
+    """An attribute of a vector input."""
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ EDGE_WIDTH = Number(
     unit="m",
     low=0,
     source=illustrative("a typical hedge"),
+    parent="edge_lines",
 )
 EDGE_LAYERS = (
     EDGE_LINES,

@@ -35,7 +35,7 @@ class Output:
 
     @property
     def caption(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        return f"{self.label} ({self.unit})" if self.unit not in ("", "year") else self.label
 
     @property
     def file_name(self) -> str:

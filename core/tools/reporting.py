@@ -62,7 +62,10 @@ def build_report(
     warnings: Sequence[str],
     monitor: Monitor,
 ) -> bytes:
-    values = {name: None if name in results.unused else value for name, value in values.items()}
+    unused = results.unused | {
+        item.name for item in tool.parameters if item.parent and values[item.parent] is None
+    }
+    values = {name: None if name in unused else value for name, value in values.items()}
     page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
     page.numbers(_headlines(tool, results))
     page.bullets([*warnings, *_illustrative_defaults(tool, values)], warning=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -78,9 +79,13 @@ class TrophicModel:
 
     def _founders(self, capacity: Floats, rng: Generator) -> tuple[Floats, Floats]:
         community = self._community
-        seeded = (rng.random(capacity.shape) < community.initial_parasitoid_share) & (capacity > 0)
-        parasitoids = seeded * (
-            community.initial_parasitoids * self._km2 if community.discovery_area else 0.0
+        parasitoids = np.zeros(capacity.shape)
+        hosted = np.flatnonzero(capacity > community.critical_population * self._km2)
+        seeded = rng.choice(
+            hosted, math.ceil(community.initial_parasitoid_share * len(hosted)), replace=False
+        )
+        parasitoids.ravel()[seeded] = (
+            community.initial_parasitoids * self._km2 if community.discovery_area else 0
         )
         butterflies = capacity.astype(np.float64)
         return np.floor(butterflies) if community.demographic_noise else butterflies, parasitoids

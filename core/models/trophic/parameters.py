@@ -122,8 +122,9 @@ class Community(Declared):
     initial_parasitoid_share: float = declare(
         Number,
         "Cells that start with parasitoids",
-        "Butterflies start at capacity everywhere.",
-        0.1,
+        "Butterflies start at capacity everywhere. Many such cells cause one outbreak across the whole map.",
+        0.001,
+        decimals=5,
         unit="0–1",
         low=0,
         high=1,

@@ -17,7 +17,7 @@ TOOL = Tool(
         RasterInput(
             "grid", "Raster to match", "Gives the extent, cell size and CRS. Its values are not used."
         ),
-        replace(EDGE_WIDTH, name="width"),
+        replace(EDGE_WIDTH, name="width", parent="lines"),
         Field(
             "width_field",
             "Field with each line's width",

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...models.foraging.parameters import ForagingSettings, Guild
-from ...parameters import Choice, Flag, TableInput, Text, VectorInput
+from ...parameters import Choice, TableInput, Text, VectorInput
 from ...replication import Replication
 from ...report.styles import BLUES, MAGMA, SPREAD, Style
 from ...resources import CLASS_SCHEMES

@@ -1,0 +1,1 @@
+"""The virtual ecologist: where to look, and what is seen there."""

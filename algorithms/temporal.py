@@ -38,8 +38,9 @@ def show_last_year(years: Sequence[int]) -> None:
     controller = utils.iface.mapCanvas().temporalController() if utils.iface else None
     if isinstance(controller, qgs.QgsTemporalNavigationObject):
         controller.setNavigationMode(compat.ANIMATED)
-        controller.setTemporalExtents(
-            qgs.QgsDateTimeRange(_new_year(years[0]), _new_year(years[-1]).addSecs(_DAY))
-        )
+        span = qgs.QgsDateTimeRange(_new_year(years[0]), _new_year(years[-1]).addSecs(_DAY))
+        # When a further layer loads, the controller goes back to the project's range.
+        qgs.QgsProject.instance().timeSettings().setTemporalRange(span)
+        controller.setTemporalExtents(span)
         controller.setFrameDuration(qgs.QgsInterval(1, compat.YEARS))
         controller.setCurrentFrameNumber(years[-1] - years[0])

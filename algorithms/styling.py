@@ -9,6 +9,7 @@ from qgis import core as qgs
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
+from ..core.report.page import readable
 from ..core.report.styles import Style
 from ..core.tools.declaration import MapOutput
 from . import compat, temporal
@@ -16,6 +17,7 @@ from .compat import tr
 
 _VECTOR_CLASSES = 5
 _OUTLINE = QColor("#333333")
+_EMPTY = QColor("#ccccc7")
 
 # QGIS holds only the C++ half of a post-processor. Without a reference here the Python half is collected.
 _waiting: list[_Styler] = []
@@ -130,11 +132,14 @@ def _colour_features(layer: qgs.QgsVectorLayer, look: Look) -> None:
     ramp = _ramp(look.output.style)
     borders = [low + (high - low) * step / _VECTOR_CLASSES for step in range(_VECTOR_CLASSES + 1)]
     ranges = []
+    if look.output.style.hide_zero:
+        # The first class that holds a value wins, so this one takes the zeros.
+        ranges.append(qgs.QgsRendererRange(0, 0, _symbol(layer, _EMPTY, look), "0"))
     for step, (start, end) in enumerate(zip(borders, borders[1:])):
         symbol = _symbol(layer, ramp.color(step / (_VECTOR_CLASSES - 1)), look)
         # The outer classes are open, since the limits leave out extreme values.
         span = (-1e300 if step == 0 else start, 1e300 if step == _VECTOR_CLASSES - 1 else end)
-        ranges.append(qgs.QgsRendererRange(*span, symbol, f"{start:.4g} to {end:.4g}"))
+        ranges.append(qgs.QgsRendererRange(*span, symbol, f"{readable(start)} to {readable(end)}"))
     layer.setRenderer(qgs.QgsGraduatedSymbolRenderer(look.field, ranges))
 
 

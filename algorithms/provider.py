@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from ..core.tools import all_tools
 from .adapter import ToolAlgorithm, icon_path
+from .chains import bundled_chains
 
 
 class FaunascapeProvider(QgsProcessingProvider):
@@ -32,6 +33,21 @@ class FaunascapeProvider(QgsProcessingProvider):
     def defaultRasterFileExtension(self) -> str:
         return "tif"
 
+    def load(self) -> bool:
+        QgsApplication.processingRegistry().providerAdded.connect(self._provider_added)
+        return super().load()
+
+    def unload(self) -> None:
+        QgsApplication.processingRegistry().providerAdded.disconnect(self._provider_added)
+
+    def _provider_added(self, provider_id: str) -> None:
+        if provider_id in (self.id(), "native"):
+            self.refreshAlgorithms()
+
     def loadAlgorithms(self) -> None:
         for tool in all_tools().values():
             self.addAlgorithm(ToolAlgorithm(tool))
+        # A chain looks its steps up in the registry, which lists a provider only after its first loading.
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for chain in bundled_chains():
+                self.addAlgorithm(chain)

@@ -19,7 +19,7 @@ CELL_SIZE = 25
 
 
 def rough_mountains(side: int) -> np.ndarray:
-    """A fractal surface with 1 m of measuring error. About one cell in 25 is a pit."""
+    """A fractal surface with 1 m of measuring error. About one cell in 70 is a pit."""
     rng = np.random.default_rng(0)
     waves = np.hypot(fft.fftfreq(side)[:, None], fft.rfftfreq(side))
     # Nothing is wider than 500 cells, so that a larger map is more of the same land.

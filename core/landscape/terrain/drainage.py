@@ -16,6 +16,7 @@ from ..grid import Floats, Indices, Mask
 from .neighbours import NEIGHBOURS, flat_steps, frame, part, shifted, strips
 from .pits import drain_pits
 
+_DISTANCES = tuple(math.hypot(*step) for step in NEIGHBOURS)
 _BATCH = 2**17
 
 
@@ -50,8 +51,8 @@ def steepest_descent(framed: Floats, tick: Tick) -> tuple[Indices, Mask, Mask]:
         centre = shifted(framed, rows)
         steepest, way = np.zeros_like(centre), np.zeros(centre.shape, np.uint8)
         inland = np.ones(centre.shape, bool)
-        for number, (south, east) in enumerate(NEIGHBOURS, 1):
-            fall = (centre - shifted(framed, rows, south, east)) / math.hypot(south, east)
+        for number, (step, distance) in enumerate(zip(NEIGHBOURS, _DISTANCES), 1):
+            fall = (centre - shifted(framed, rows, *step)) / distance
             np.maximum(way, (fall > steepest) * np.uint8(number), out=way)
             np.fmax(steepest, fall, out=steepest)
             inland &= ~np.isnan(fall)

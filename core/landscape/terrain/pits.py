@@ -24,7 +24,7 @@ class Passes(NamedTuple):
     basin_pair: np.ndarray
 
     def take(self, chosen: Indices) -> Passes:
-        return Passes(*(column[chosen] for column in self))
+        return Passes(self.near[chosen], self.far[chosen], self.height[chosen], self.basin_pair[chosen])
 
     def lowest(self) -> Passes:
         """One for each pair of basins."""

@@ -36,7 +36,7 @@ TOOL = Tool(
         RasterOutput(
             "wetness",
             "Wetness index",
-            "ln(drainage area in km² / tan slope). Compare it only between maps of one cell size.",
+            "ln(drainage area in km² / tan slope). It depends on the cell size.",
             shown=True,
             style=Style(BLUES, hide_zero=False),
         ),

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy import ndimage
 
-from faunascape.core.landscape.terrain import neighbours
+from faunascape.core.landscape.terrain import drainage, neighbours
 from faunascape.core.landscape.terrain.drainage import drainage_area, flow_receivers
 from faunascape.core.landscape.terrain.neighbours import frame
 from faunascape.core.landscape.terrain.parameters import TerrainSettings
 from faunascape.core.landscape.terrain.surface import describe_terrain
 from support import read_bands
+from support.files import north_up, write_tif
 
 PUBLISHED = TerrainSettings()
 AROUND = np.ones((3, 3), bool)
@@ -26,13 +27,8 @@ STEPPED = arrays(
 
 
 @pytest.fixture(scope="module")
-def swiss_path(data):
-    return data / "switzerland/elev_1km_lv03.tif"
-
-
-@pytest.fixture(scope="module")
-def swiss(swiss_path):
-    return read_bands(swiss_path)[0]
+def swiss(data):
+    return read_bands(data / "switzerland/elev_1km_lv03.tif")[0]
 
 
 @pytest.fixture(scope="module")
@@ -66,11 +62,14 @@ def follow(dem):
     return tuple(values.reshape(framed.shape)[1:-1, 1:-1] for values in (visits, highest))
 
 
-def flooded(dem):
+def flooded(dem, tilt=0):
     """The water level once every pit is full, found by lowering a flood until it stands still."""
-    ground = np.nan_to_num(frame(dem), nan=-1e9)
-    level = np.where(ground == -1e9, ground, 1e9)
-    while not np.array_equal(level, lower := np.maximum(ground, ndimage.minimum_filter(level, 3))):
+    ground = frame(dem)
+    level = np.where(np.isnan(ground), -np.inf, np.inf)
+    for _ in range(dem.size):
+        lower = np.fmin(level, np.maximum(ground, ndimage.minimum_filter(level, 3) + tilt))
+        if np.array_equal(level, lower):
+            break
         level = lower
     return np.where(np.isnan(dem), np.nan, level[1:-1, 1:-1])
 
@@ -82,17 +81,16 @@ def assert_drains_by_the_lowest_way(dem):
 
 
 @pytest.mark.skipif(not shutil.which("gdaldem"), reason="the gdaldem program is absent")
-def test_slope_and_aspect_agree_with_gdaldem(swiss_path, swiss, tmp_path):
-    terrain = describe_terrain(swiss, 1000, PUBLISHED)
-    inland = ndimage.binary_erosion(~np.isnan(swiss), AROUND)
+def test_slope_and_aspect_agree_with_gdaldem(swiss, tmp_path):
+    # gdaldem sums heights in single precision, which is exact for whole metres.
+    dem = np.round(swiss)
+    path = write_tif(tmp_path / "dem.tif", np.nan_to_num(dem, nan=-9999), north_up(1000), nodata=-9999)
+    terrain = describe_terrain(dem, 1000, PUBLISHED)
+    inland = ndimage.binary_erosion(~np.isnan(dem), AROUND)
     for name in ("slope", "aspect"):
-        subprocess.run(["gdaldem", name, "-q", swiss_path, tmp_path / f"{name}.tif"], check=True)
-    slope, aspect = (read_bands(tmp_path / f"{name}.tif")[0][inland] for name in ("slope", "aspect"))
-    assert np.abs(terrain.slope[inland] - slope).max() < 1e-4
-    np.testing.assert_array_equal(np.isnan(terrain.aspect[inland]), np.isnan(aspect))
-    turn = np.abs((terrain.aspect[inland] - aspect + 180) % 360 - 180)
-    # gdaldem sums heights in single precision, whose rounding turns the aspect of almost level ground.
-    assert np.nanmax(turn * np.minimum(slope, 1)) < 0.01
+        subprocess.run(["gdaldem", name, "-q", path, tmp_path / f"{name}.tif"], check=True)
+        theirs = read_bands(tmp_path / f"{name}.tif")[0]
+        np.testing.assert_allclose(getattr(terrain, name)[inland], theirs[inland], rtol=0, atol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -173,6 +171,15 @@ def test_drainage_agrees_with_pyflwdir_on_branching_rivers_without_pits(pyflwdir
     rough = np.indices((15, 15))[0] + np.random.default_rng(seed).uniform(0, 1, (15, 15))
     dem = -(2.0 ** (110 - rough.argsort(None).argsort().reshape(rough.shape)))
     np.testing.assert_array_equal(drainage_area(dem, 1000), pyflwdir.from_dem(dem).upstream_area())
+
+
+def test_only_the_length_of_diagonals_sets_swiss_drainage_apart_from_pyflwdir(pyflwdir, swiss, monkeypatch):
+    valid = ~np.isnan(swiss)
+    # Ranks leave no ties between the heights of the pit-free DEM.
+    dem = np.where(valid, flooded(swiss, tilt=0.01).argsort(None).argsort().reshape(swiss.shape), np.nan)
+    theirs = pyflwdir.from_dem(np.nan_to_num(dem, nan=-9999)).upstream_area()
+    monkeypatch.setattr(drainage, "_DISTANCES", (1,) * 8)
+    np.testing.assert_array_equal(drainage_area(dem, 1000)[valid], theirs[valid])
 
 
 def test_swiss_pits_overflow_at_the_levels_that_pyflwdir_fills_them_to(pyflwdir, swiss):

@@ -35,6 +35,7 @@ _BYTES_PER_STORED_BYTE = 30
 _WOODLAND = ("broadleaf", "conifer", "mixed_woodland", "any_woodland")
 _ID_FIELDS = ("patch_id", "id", "fid")
 _AREA_ROUNDING = 1e-9
+_HABITAT_CLASSES = replace(CODE, name="habitat_classes", optional=True, many=True)
 
 
 def find_patches(
@@ -112,8 +113,8 @@ def _read_polygons(
 
 
 def _habitat_codes(land: Landscape, given: Sequence[int] | None, scheme: str, monitor: Monitor) -> list[int]:
-    if given is not None and len(given):
-        codes = [CODE.accept(code) for code in given]
+    codes = list(_HABITAT_CLASSES.accept(given) or ())
+    if codes:
         absent = [str(code) for code in codes if not (land.classes == code).any()]
         if absent:
             monitor.warn(f"The land cover has no cell with these habitat codes: {', '.join(absent)}.")

@@ -188,6 +188,37 @@ CHAINS = [
             ),
         ],
     ),
+    Chain(
+        "metapopulation",
+        "From land cover to birds on woodland patches",
+        "Finds the woods in a land-cover map, and runs the metapopulation model on them. Try landcover.tif "
+        "and dem.tif in the plugin's resources/demo.",
+        [
+            Step(
+                "faunascape:patches",
+                "Find the patches",
+                {
+                    "LANDCOVER": Ask("LANDCOVER", required=True),
+                    "HABITAT_CLASSES": Ask("HABITAT_CLASSES"),
+                    "GAP": Ask("GAP", default=50),
+                    "MIN_AREA": Ask("MIN_AREA", default=1),
+                },
+            ),
+            Step(
+                "faunascape:metapopulation",
+                "Simulate the birds",
+                {
+                    "PATCHES": From("patches", "PATCHES"),
+                    "DEM": Ask("DEM"),
+                    "WARMING": Ask("WARMING"),
+                    "YEARS": YEARS,
+                    "REPLICATES": REPLICATES,
+                    "SEED": SEED,
+                },
+                {"PATCH_RESULTS": "Occupancy of the patches"},
+            ),
+        ],
+    ),
 ]
 
 

@@ -127,3 +127,17 @@ def _local_crs(placement: Placement) -> str:
     return wkt.replace(
         '"unknown"', f'"Lambert equal-area at latitude {latitude:.2f}, longitude {longitude:.2f}"', 1
     )
+
+
+def latitudes(x: Floats, y: Floats, crs: str) -> Floats:
+    return np.asarray(transformer(crs, WGS84).transform(x.tolist(), y.tolist())[1], dtype=float)
+
+
+def km_from_equator(latitude: Floats) -> Floats:
+    """Along the meridian, and negative in the south."""
+    zeros = [0.0] * len(latitude)
+    return (
+        np.sign(latitude)
+        * np.asarray(Geod(ellps="WGS84").inv(zeros, zeros, zeros, latitude.tolist())[2])
+        / 1000
+    )

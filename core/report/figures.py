@@ -60,20 +60,25 @@ def raster_png(values: Floats, grid: Grid, style: Style, limits: tuple[float, fl
 def features_png(
     features: Features, values: Floats, style: Style, limits: tuple[float, float], legend: str
 ) -> bytes:
-    parts = [(part, row) for row, shape in enumerate(features.geometries) for part in simple_parts(shape)]
+    parts = [
+        (part, row)
+        for row in np.argsort(np.nan_to_num(np.abs(values)))
+        for part in simple_parts(features.geometries[row])
+    ]
     paths = [np.asarray(getattr(part, "exterior", part).coords)[:, :2] for part, _ in parts]
     width, height = np.ptp(np.concatenate(paths), axis=0) if paths else (1, 1)
     figure, axes, colours = _map_frame(style, limits, legend, height / (width or 1))
     faces = colours.to_rgba(_visible(values[[row for _, row in parts]], style))
-    faces[faces[:, 3] == 0] = (0.8, 0.8, 0.78, 1)
     kind = parts[0][0].geom_type if parts else ""
+    if kind != "LineString":
+        faces[faces[:, 3] == 0] = (0.8, 0.8, 0.78, 1)
     if kind == "Point":
         axes.scatter(*np.concatenate(paths).T, c=faces, s=14, edgecolors="#333333", linewidths=0.3)
     elif kind == "Polygon":
         outline = "#555555" if len(parts) < 200 else "face"
         axes.add_collection(PolyCollection(paths, facecolors=faces, edgecolors=outline, linewidths=0.6))
     else:
-        axes.add_collection(LineCollection(paths, colors=faces, linewidths=1.6))
+        axes.add_collection(LineCollection(paths, colors=faces, linewidths=1.6 if len(parts) < 2000 else 0.6))
     axes.autoscale()
     axes.set_aspect("equal", adjustable="datalim")
     return _png(figure)

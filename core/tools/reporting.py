@@ -20,6 +20,7 @@ from ..report.page import Page, readable
 from .declaration import Headline, MapOutput, RasterOutput, Results, TableOutput, Tool, VectorOutput
 
 _MAX_BANDS = 8
+_MOST_NAMED = 5
 _QUALIFIERS = ("_sd", "_low", "_high")
 
 
@@ -138,11 +139,14 @@ def _illustrative_defaults(tool: Tool, values: Mapping[str, Any]) -> list[str]:
         and parameter.source.kind == "illustrative"
         and _is_default(parameter, values[parameter.name])
     ]
-    return (
-        [f"These parameters kept illustrative defaults, which are not for decisions: {'; '.join(labels)}."]
-        if labels
-        else []
-    )
+    if len(labels) > _MOST_NAMED:
+        return [
+            f"{len(labels)} parameters kept illustrative defaults, which are not for decisions. See their "
+            "sources below."
+        ]
+    return [
+        f"These parameters kept illustrative defaults, which are not for decisions: {'; '.join(labels)}."
+    ] * bool(labels)
 
 
 def _is_default(parameter: Parameter, value: Any) -> bool:

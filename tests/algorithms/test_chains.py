@@ -129,3 +129,20 @@ def test_results_load_named_and_styled(project):
     (sites,) = project.mapLayersByName("Survey sites")
     labels = [sites.renderer().rangeForValue(count).label() for count in (0, 1)]
     assert labels[0] == "0" and labels[1].startswith("0 to ")
+
+
+def test_the_patch_chain_runs_from_rutlands_land_cover(profile, data, tmp_path):
+    woods = tmp_path / "woods.gpkg"
+    given = {
+        "LANDCOVER": data / "rutland/landcover.tif",
+        "HABITAT_CLASSES": 4,
+        "MIN_AREA": 1,
+        "YEARS": 10,
+        "REPLICATES": 2,
+        "SEED": 1,
+    }
+    profile.run(
+        "faunascape:metapopulation_chain", **given, **{"metapopulation:Occupancy of the patches": woods}
+    )
+    patches = open_features(woods, "polygon").attributes
+    assert min(patches["area_ha"]) >= 1 and patches["occupancy"][int(np.argmax(patches["area_ha"]))] == 1

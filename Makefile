@@ -8,7 +8,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo test lint test-core test-qgis plugin bench findings pictures reference clean
+.PHONY: demo test lint test-core test-qgis plugin bench trophic-findings strip-findings table4 chains pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -19,6 +19,9 @@ demo: .venv/installed
 	$(BIN)/faunascape rangedynamics --suitability $(RESULTS)/suitability/suitability.tif --dem $(HILLS)/dem.tif \
 		--survival 0.55 --seed 1 --out $(RESULTS)/rangedynamics
 	$(BIN)/faunascape trophic --dem $(HILLS)/dem.tif --replicates 4 --seed 1 --out $(RESULTS)/trophic
+	$(BIN)/faunascape patches --landcover $(DEMO)/landcover.tif --min-area 1 --out $(RESULTS)/patches
+	$(BIN)/faunascape metapopulation --patches $(RESULTS)/patches/patches.gpkg --dem $(DEMO)/dem.tif --shapes outlines \
+		--years 50 --seed 1 --out $(RESULTS)/metapopulation
 
 test: lint test-core test-qgis
 
@@ -41,8 +44,17 @@ plugin:
 bench: .venv/installed-dev
 	$(BIN)/python -m faunascape.benchmarks $(ONLY)
 
-findings: .venv/installed
+trophic-findings: .venv/installed
 	$(BIN)/python scripts/trophic_findings.py $(SWISS_DEM)
+
+strip-findings: .venv/installed
+	$(BIN)/python scripts/strip_findings.py
+
+table4: .venv/installed
+	$(BIN)/python scripts/phenology_table4.py
+
+chains: .venv/installed
+	scripts/in_qgis.sh scripts/build_chains.py
 
 pictures: .venv/installed
 	scripts/in_qgis.sh scripts/take_pictures.py docs/images $(ONLY)

@@ -2,17 +2,25 @@
 
 from .analysis.suitability.curves import ResponseCurve
 from .analysis.suitability.parameters import SuitabilitySettings, Timeline
+from .analysis.survey.parameters import SurveyDesign
 from .api.edges import edge_area
 from .api.foraging import ForagingResult, simulate_foraging
+from .api.metapopulation import MetapopulationResult, simulate_metapopulation
+from .api.patch_network import PatchNetwork, read_patch_network
+from .api.patches import find_patches, random_strip
+from .api.phenology import PhenologyResult, simulate_phenology
 from .api.range_landscape import RangeLandscape, read_range_landscape
 from .api.rangedynamics import RangeResult, simulate_range
 from .api.suitability import SuitabilityResult, fit_suitability
+from .api.survey import SurveyResult, simulate_survey
+from .api.terrain import TerrainMaps, analyse_terrain
 from .api.trophic import TrophicResult, simulate_trophic
 from .api.trophic_landscape import read_trophic_landscape
 from .errors import CancelledError, FaunascapeError, InputError, MissingPackageError, OutputError
 from .io.bird_tables import preset_guilds, read_guilds
 from .io.climate_tables import read_climate
 from .io.landscapes import EdgeLines, EdgeRaster, read_landscape
+from .io.life_tables import read_life_table
 from .io.rasters import write_raster
 from .io.vectors import write_features
 from .landscape.cover import Landscape
@@ -20,6 +28,9 @@ from .landscape.features import Features
 from .landscape.grid import Grid, Raster
 from .landscape.terrain.parameters import TerrainSettings
 from .models.foraging.parameters import ForagingSettings, Guild, HabitatScore
+from .models.metapopulation.parameters import MetapopulationSettings, MovingClimate, PatchBird
+from .models.phenology.matrix import LifeCycleAnalysis, analyse_life_cycle
+from .models.phenology.parameters import LIFE_CYCLES, BreedingDates, LifeCycle, PhenologySettings
 from .models.rangedynamics.parameters import RangeSettings, RangeSpecies
 from .models.trophic.climate import Climate
 from .models.trophic.model import TrophicLandscape
@@ -31,6 +42,8 @@ from .tools.runner import Outcome, rerun, run_tool
 
 __all__ = [
     "DEMO",
+    "LIFE_CYCLES",
+    "BreedingDates",
     "CancelledError",
     "Climate",
     "ClimateTrend",
@@ -46,10 +59,19 @@ __all__ = [
     "HabitatScore",
     "InputError",
     "Landscape",
+    "LifeCycle",
+    "LifeCycleAnalysis",
+    "MetapopulationResult",
+    "MetapopulationSettings",
     "MissingPackageError",
     "Monitor",
+    "MovingClimate",
     "Outcome",
     "OutputError",
+    "PatchBird",
+    "PatchNetwork",
+    "PhenologyResult",
+    "PhenologySettings",
     "RangeLandscape",
     "RangeResult",
     "RangeSettings",
@@ -59,23 +81,35 @@ __all__ = [
     "ResponseCurve",
     "SuitabilityResult",
     "SuitabilitySettings",
+    "SurveyDesign",
+    "SurveyResult",
+    "TerrainMaps",
     "TerrainSettings",
     "Timeline",
     "TrophicLandscape",
     "TrophicResult",
     "TrophicSettings",
+    "analyse_life_cycle",
+    "analyse_terrain",
     "edge_area",
+    "find_patches",
     "fit_suitability",
     "preset_guilds",
+    "random_strip",
     "read_climate",
     "read_guilds",
     "read_landscape",
+    "read_life_table",
+    "read_patch_network",
     "read_range_landscape",
     "read_trophic_landscape",
     "rerun",
     "run_tool",
     "simulate_foraging",
+    "simulate_metapopulation",
+    "simulate_phenology",
     "simulate_range",
+    "simulate_survey",
     "simulate_trophic",
     "write_features",
     "write_raster",

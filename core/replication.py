@@ -53,7 +53,10 @@ class Replication(Declared):
 
     @property
     def threads(self) -> int:
-        return min(self.workers or min(os.cpu_count() or 1, 4), self.replicates)
+        return self.threads_for(self.replicates)
+
+    def threads_for(self, jobs: int) -> int:
+        return min(self.workers or min(os.cpu_count() or 1, 4), jobs)
 
 
 def draw_seed() -> int:

@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..parameters import CoverInput, Crs, Field, Flag, Number, RasterInput, VectorInput, illustrative
+from ..parameters import (
+    CoverInput,
+    Crs,
+    Declared,
+    Field,
+    Flag,
+    Number,
+    Parameter,
+    RasterInput,
+    VectorInput,
+    illustrative,
+)
 from ..report.styles import CIVIDIS, PROBABILITY, Style
 from ..resources import HEDGE_CODE
 from .declaration import Headline, RasterOutput, TableOutput
@@ -176,3 +187,18 @@ OCCUPANCY = RasterOutput(
     style=PROBABILITY,
     temporal=True,
 )
+
+
+def as_overrides(declared: type[Declared], when_empty: str) -> tuple[Parameter, ...]:
+    """Parameters that, where they are set, replace the values of a preset or a table."""
+    return tuple(
+        replace(
+            parameter,
+            default=None,
+            optional=True,
+            source=None,
+            advanced=True,
+            help=f"{parameter.help} {when_empty}",
+        )
+        for parameter in declared.parameters()
+    )

@@ -5,13 +5,13 @@ from __future__ import annotations
 import difflib
 import importlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ..errors import InputError
 from ..monitor import Monitor
 from ..packages import CORE_PACKAGES, require
-from ..parameters import Parameter
+from ..parameters import D, Parameter
 from ..report.contents import Chart, Columns
 from ..report.styles import Style
 
@@ -82,6 +82,13 @@ class Job:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    def overridden(self, preset: D) -> D:
+        """The preset, with each of its parameters that is set for this run replaced."""
+        return replace(
+            preset,
+            **{item.name: self[item.name] for item in preset.parameters() if self[item.name] is not None},
+        )
 
 
 @dataclass

@@ -5,22 +5,20 @@ from ...parameters import Choice, TableInput, Text, VectorInput
 from ...replication import Replication
 from ...report.styles import BLUES, MAGMA, SPREAD, Style
 from ...resources import CLASS_SCHEMES
-from ..common import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD, SCORE_MISSING_ZERO
+from ..common import (
+    CELL_SIZE,
+    CRS,
+    DEM,
+    EDGE_LAYERS,
+    LANDCOVER,
+    LANDCOVER_FIELD,
+    SCORE_MISSING_ZERO,
+    as_overrides,
+)
 from ..declaration import MODELS, Headline, RasterOutput, TableOutput, Tool, VectorOutput
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
 
-_OVERRIDES = tuple(
-    replace(
-        parameter,
-        default=None,
-        optional=True,
-        source=None,
-        advanced=True,
-        help=f"{parameter.help} Empty: each guild's own.",
-    )
-    for parameter in Guild.parameters()
-)
 _FORAGE = Style(BLUES)
 
 TOOL = Tool(
@@ -73,7 +71,7 @@ TOOL = Tool(
         CRS,
         replace(DEM, optional=True, advanced=True, help="For the elevation limits."),
         *ForagingSettings.parameters(),
-        *_OVERRIDES,
+        *as_overrides(Guild, "Empty: each guild's own."),
         *Replication.parameters(),
     ),
     outputs=(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
@@ -43,10 +42,7 @@ def choose_guilds(job: Job, land: Landscape) -> tuple[list[Guild], dict[int, str
     for name in wanted:
         if name.casefold() not in by_name:
             raise InputError(f"There is no guild {name}. The guilds are {', '.join(available)}.")
-    overrides = {item.name: job[item.name] for item in Guild.parameters() if job[item.name] is not None}
-    return [
-        replace(by_name[name], **overrides) for name in dict.fromkeys(map(str.casefold, wanted))
-    ], class_names
+    return [job.overridden(by_name[name]) for name in dict.fromkeys(map(str.casefold, wanted))], class_names
 
 
 def parameter_table(job: Job, guilds: list[Guild]) -> Columns:

@@ -55,6 +55,10 @@ class Table:
         spelling = self.columns[self._index(column)] if self.has(column) else column
         return f"{self.name}, row {self._row_numbers[row_index]}, column {spelling}"
 
+    def cells(self, column: str) -> Sequence[str]:
+        """A column as it was written, blanks included."""
+        return self._column(column)
+
     def texts(self, column: str) -> list[str]:
         """A column's labels. Those that differ only in case or spacing take their commonest spelling."""
         cells = self._column(column)

@@ -22,6 +22,7 @@ demo: .venv/installed
 	$(BIN)/faunascape patches --landcover $(DEMO)/landcover.tif --min-area 1 --out $(RESULTS)/patches
 	$(BIN)/faunascape metapopulation --patches $(RESULTS)/patches/patches.gpkg --dem $(DEMO)/dem.tif --shapes outlines \
 		--years 50 --seed 1 --out $(RESULTS)/metapopulation
+	$(BIN)/faunascape phenologymap --dem $(HILLS)/dem.tif --seed 1 --out $(RESULTS)/phenologymap
 
 test: lint test-core test-qgis
 

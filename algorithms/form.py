@@ -9,7 +9,7 @@ from typing import Any
 from qgis import core as qgs
 
 from ..core import parameters as declared
-from ..core.tools.declaration import Headline, MapOutput, TableOutput, Tool, VectorOutput
+from ..core.tools.declaration import Headline, MapOutput, RecordOutput, TableOutput, Tool, VectorOutput
 from . import compat
 from .compat import tr
 
@@ -96,7 +96,10 @@ def define_destinations(tool: Tool) -> list[qgs.QgsProcessingDestinationParamete
 def define_outputs(tool: Tool) -> list[qgs.QgsProcessingOutputDefinition]:
     return [
         *(qgs.QgsProcessingOutputNumber(key(item), tr(item.caption)) for item in tool.outputs_of(Headline)),
-        *(qgs.QgsProcessingOutputFile(key(item), tr(item.caption)) for item in tool.outputs_of(TableOutput)),
+        *(
+            qgs.QgsProcessingOutputFile(key(item), tr(item.caption))
+            for item in (*tool.outputs_of(TableOutput), *tool.outputs_of(RecordOutput))
+        ),
         qgs.QgsProcessingOutputHtml(REPORT, tr("Report")),
         qgs.QgsProcessingOutputFile(RUN_RECORD, tr("Run record")),
     ]

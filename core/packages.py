@@ -43,6 +43,11 @@ def remedy(modules: list[str], platform: str, in_qgis: bool) -> str:
             "In Terminal, run the Python inside the QGIS application (in QGIS.app/Contents/MacOS or its bin "
             f"folder) with: -m pip install --user {names}. Then restart QGIS."
         )
+    if "SALib" in modules:  # Debian does not package it
+        return (
+            f"Run: python3 -m pip install --user {names} (on Debian 12 and later, with "
+            "--break-system-packages), then restart QGIS."
+        )
     debian = " ".join(f"python3-{module.lower()}" for module in modules)
     return (
         f"Add them with the system's package manager (on Debian and Ubuntu: sudo apt install {debian}), "

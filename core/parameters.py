@@ -138,6 +138,8 @@ class Flag(Parameter):
     default: bool = False
 
     def _accept_one(self, value: Any) -> bool:
+        if isinstance(value, str):
+            value = {"true": True, "false": False}.get(value.strip().lower(), value)
         if value not in (True, False):
             raise self.refusal(f"must be true or false, not {value}")
         return bool(value)
@@ -198,12 +200,20 @@ class CoverInput(FileInput):
 class VectorInput(FileInput):
     noun: ClassVar[str] = "vector layer"
     geometry: str = "polygon"
+    is_habitat: bool = False
+    """A scenario's polygons add to it or are cut out of it."""
 
 
 @dataclass(frozen=True)
 class TableInput(FileInput):
     noun: ClassVar[str] = "table"
     file_filter: ClassVar[str] = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*.*)"
+
+
+@dataclass(frozen=True)
+class RecordInput(FileInput):
+    noun: ClassVar[str] = "run record"
+    file_filter: ClassVar[str] = "Run records (*.json)"
 
 
 def declare(kind: type[Parameter], label: str, help: str, default: Any = None, **details: Any) -> Any:

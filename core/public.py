@@ -9,6 +9,8 @@ from .api.metapopulation import MetapopulationResult, simulate_metapopulation
 from .api.patch_network import PatchNetwork, read_patch_network
 from .api.patches import find_patches, random_strip
 from .api.phenology import PhenologyResult, simulate_phenology
+from .api.phenologymap import JuneLandscape, PhenologyMap, map_phenology, read_june_landscape
+from .api.phenologytrends import PhenologyTrends, fit_phenology_trends
 from .api.range_landscape import RangeLandscape, read_range_landscape
 from .api.rangedynamics import RangeResult, simulate_range
 from .api.suitability import SuitabilityResult, fit_suitability
@@ -16,8 +18,10 @@ from .api.survey import SurveyResult, simulate_survey
 from .api.terrain import TerrainMaps, analyse_terrain
 from .api.trophic import TrophicResult, simulate_trophic
 from .api.trophic_landscape import read_trophic_landscape
+from .cache import Cache
 from .errors import CancelledError, FaunascapeError, InputError, MissingPackageError, OutputError
 from .io.bird_tables import preset_guilds, read_guilds
+from .io.breeding_records import read_thermal_response
 from .io.climate_tables import read_climate
 from .io.landscapes import EdgeLines, EdgeRaster, read_landscape
 from .io.life_tables import read_life_table
@@ -31,6 +35,8 @@ from .models.foraging.parameters import ForagingSettings, Guild, HabitatScore
 from .models.metapopulation.parameters import MetapopulationSettings, MovingClimate, PatchBird
 from .models.phenology.matrix import LifeCycleAnalysis, analyse_life_cycle
 from .models.phenology.parameters import LIFE_CYCLES, BreedingDates, LifeCycle, PhenologySettings
+from .models.phenology.record_columns import RecordColumns
+from .models.phenology.thermal import LIZARD_RESPONSE, RiskMapSettings, Station, ThermalResponse
 from .models.rangedynamics.parameters import RangeSettings, RangeSpecies
 from .models.trophic.climate import Climate
 from .models.trophic.model import TrophicLandscape
@@ -43,7 +49,9 @@ from .tools.runner import Outcome, rerun, run_tool
 __all__ = [
     "DEMO",
     "LIFE_CYCLES",
+    "LIZARD_RESPONSE",
     "BreedingDates",
+    "Cache",
     "CancelledError",
     "Climate",
     "ClimateTrend",
@@ -58,6 +66,7 @@ __all__ = [
     "Guild",
     "HabitatScore",
     "InputError",
+    "JuneLandscape",
     "Landscape",
     "LifeCycle",
     "LifeCycleAnalysis",
@@ -70,21 +79,27 @@ __all__ = [
     "OutputError",
     "PatchBird",
     "PatchNetwork",
+    "PhenologyMap",
     "PhenologyResult",
     "PhenologySettings",
+    "PhenologyTrends",
     "RangeLandscape",
     "RangeResult",
     "RangeSettings",
     "RangeSpecies",
     "Raster",
+    "RecordColumns",
     "Replication",
     "ResponseCurve",
+    "RiskMapSettings",
+    "Station",
     "SuitabilityResult",
     "SuitabilitySettings",
     "SurveyDesign",
     "SurveyResult",
     "TerrainMaps",
     "TerrainSettings",
+    "ThermalResponse",
     "Timeline",
     "TrophicLandscape",
     "TrophicResult",
@@ -93,15 +108,19 @@ __all__ = [
     "analyse_terrain",
     "edge_area",
     "find_patches",
+    "fit_phenology_trends",
     "fit_suitability",
+    "map_phenology",
     "preset_guilds",
     "random_strip",
     "read_climate",
     "read_guilds",
+    "read_june_landscape",
     "read_landscape",
     "read_life_table",
     "read_patch_network",
     "read_range_landscape",
+    "read_thermal_response",
     "read_trophic_landscape",
     "rerun",
     "run_tool",

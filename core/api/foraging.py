@@ -10,12 +10,14 @@ from numpy.random import Generator
 
 from ..analysis.foraging_maps import ForagingMaps
 from ..analysis.replicates import run_replicates
+from ..cache import Cache
 from ..io.missing_codes import refuse_or_score_zero
 from ..io.study_area import SMALLER_MAP, StudyArea
 from ..landscape.cover import Landscape
 from ..landscape.grid import Counts, Floats, Indices, Raster
 from ..models.foraging.model import ForagingModel, Replicate
 from ..models.foraging.parameters import ForagingSettings, Guild
+from ..models.foraging.resources import ForagingGround
 from ..monitor import QUIET, Monitor, Tick
 from ..replication import Replication
 
@@ -49,23 +51,31 @@ def simulate_foraging(
     *,
     zones: Sequence[Indices] = (),
     score_missing_zero: bool = False,
+    maps: bool = True,
+    cache: Cache | None = None,
     monitor: Monitor = QUIET,
 ) -> ForagingResult:
-    """Runs one guild to its steady state. Each of `zones` lists the cells (flat indices) to total."""
+    """Runs one guild to its steady state. Each of `zones` lists the cells (flat indices) to total.
+
+    Leaving out the `maps` is several times faster. Runs on like landscapes gain more by sharing a `cache`.
+    """
     settings, replication = settings or ForagingSettings(), replication or Replication()
     missing = {code: area for code, area in land.class_areas.items() if code not in guild.habitats}
     refuse_or_score_zero(missing, guild.name, score_missing_zero, monitor)
     _check_memory(land, guild, replication)
-    model = ForagingModel(land, guild, settings, lambda _: monitor.check())
-    maps = ForagingMaps(land, model, settings, monitor)
+    ground = None if cache is None else _shared_ground(cache, land, guild, settings, monitor)
+    model = ForagingModel(land, guild, settings, ground, monitor.part(0, 0.1).tick)
+    totals = ForagingMaps(land, model, settings, monitor) if maps else None
 
     def simulate(rng: Generator, tick: Tick) -> tuple[Replicate, dict[str, Floats]]:
         replicate = model.run(rng, tick)
-        return replicate, maps.dense_maps(replicate)
+        return replicate, totals.dense_maps(replicate) if totals else {}
 
-    series, steady, zone_pairs = [], [], []
+    series, steady, zone_pairs, expected = [], [], [], []
     for replicate, dense in run_replicates(simulate, replication, monitor.part(0.1, 0.9), guild.name.lower()):
-        maps.add(replicate, dense)
+        if totals:
+            totals.add(replicate, dense)
+        expected.append(replicate.resources.nesting.take(replicate.resources.nesting_cells).sum())
         series.append(replicate.history.totals)
         steady.append(replicate.history.steady)
         zone_pairs.append(_zone_totals(replicate, zones, land))
@@ -74,15 +84,27 @@ def simulate_foraging(
             f"{guild.name}: {steady.count(False)} of {len(steady)} replicates were not steady after "
             f"{settings.max_years} years. Look at the series, or raise max_years."
         )
-    means = maps.finish()
+    means = totals.finish() if totals else {}
     return ForagingResult(
         maps={name: Raster(values, land.grid, (guild.name,)) for name, values in means.items()},
-        total_pairs=np.array([totals[-1] for totals in series]),
-        nest_sites=np.array([totals[0] for totals in series]),
-        years=np.array([len(totals) - 1 for totals in series]),
+        total_pairs=np.array([pairs[-1] for pairs in series]),
+        nest_sites=np.array([pairs[0] for pairs in series]),
+        years=np.array([len(pairs) - 1 for pairs in series]),
         series=series,
         zone_pairs=np.array(zone_pairs, dtype=np.int64),
-        expected_nest_sites=float(np.nansum(means["nesting_resources"], dtype=np.float64)),
+        expected_nest_sites=float(np.mean(expected)),
+    )
+
+
+def _shared_ground(
+    cache: Cache, land: Landscape, guild: Guild, settings: ForagingSettings, monitor: Monitor
+) -> ForagingGround:
+    reach, wrap = guild.foraging_range, settings.boundary == "wrap"
+    key = (land.grid, np.packbits(land.valid).tobytes(), reach, wrap)
+    return cache.get(
+        ("ground", guild.name),
+        key,
+        lambda: ForagingGround(land, reach, wrap, monitor.part(0, 0).tick, remember=True),
     )
 
 

@@ -49,7 +49,7 @@ class MetapopulationResult:
     occupancy: Floats
     """Mapped years × patches, as is `abundance`."""
     abundance: Floats
-    patch_values: dict[str, Floats]
+    patch_values: dict[str, np.ndarray]
     """capacity, climate_km, colonisation_year, loss_year and range_change."""
     links: Links
     migrants: Floats

@@ -42,7 +42,7 @@ class PatchNetwork:
     def spread(self, amounts: Floats, band_names: Sequence[object] = ()) -> Raster:
         """Each patch's amount shared among its cells."""
         values = (self.cells.T @ np.atleast_2d(amounts).T.astype(np.float32)).T
-        return Raster.masked(values, self.grid, np.True_, band_names)
+        return Raster.masked(values, self.grid, True, band_names)
 
     def paint(self, values: Floats, band_names: Sequence[object] = ()) -> Raster:
         """Each patch's value on its cells, and NoData between patches. The larger patch wins a shared cell."""
@@ -53,7 +53,7 @@ class PatchNetwork:
         lookup = np.column_stack(
             [np.atleast_2d(values)[:, by_size], np.full(len(np.atleast_2d(values)), np.nan)]
         )
-        return Raster.masked(lookup.astype(np.float32)[:, rank], self.grid, np.True_, band_names)
+        return Raster.masked(lookup.astype(np.float32)[:, rank], self.grid, True, band_names)
 
 
 def read_patch_network(

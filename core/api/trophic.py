@@ -63,7 +63,7 @@ def simulate_trophic(
         temperature, rain = known.weather(np.pad(years, (settings.spin_up, 0), mode="edge"), rng)
         measured, maps = [], np.empty((len(_MAPS), len(mapped), *land.grid.shape), np.float32)
         for year, state in zip(
-            years, islice(model.run(temperature, rain, rng, tick), settings.spin_up, None)
+            years.tolist(), islice(model.run(temperature, rain, rng, tick), settings.spin_up, None)
         ):
             measured.append(_measure(state, land))
             if year in mapped:

@@ -11,16 +11,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..landscape.cover import Landscape
-from ..landscape.edges import EdgeCover, fit_into_cells, line_areas
+from ..landscape.edges import EdgeCover, fit_into_cells, line_cover, subtract
 from ..landscape.features import Features
 from ..landscape.grid import Floats, Grid
 from ..monitor import QUIET, Monitor
 from ..parameters import Number
+from .changes import ChangedCover, overlay
 from .rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
 from .study_area import Layer, StudyArea
 from .vectors import VectorSource, open_features
 
-CoverSource = Union[RasterSource, VectorSource]
+CoverSource = Union[RasterSource, VectorSource, ChangedCover]
 
 CODE = Number("code", "Land-cover code", "", whole=True)
 WIDTH = Number("width", "Edge width", "", unit="m", low=0)
@@ -44,6 +45,8 @@ class EdgeLines:
     width: float | None = None
     code_field: str | None = None
     width_field: str | None = None
+    remove: bool = False
+    """Takes their area away from earlier edges of their class."""
 
 
 def read_landscape(
@@ -83,6 +86,8 @@ def open_cover(
     grid: Grid | None = None,
 ) -> Layer:
     """Land cover as a raster, or as polygons if it is no raster. A bare array lies on `grid`, if there is one."""
+    if isinstance(source, ChangedCover):
+        return overlay(open_cover(source.source, code_field, cell_size, crs, grid), source, code_field)
     if isinstance(source, (str, os.PathLike)):
         try:
             return open_raster(source)
@@ -133,10 +138,18 @@ def _open_edge(edge: EdgeRaster | EdgeLines) -> Any:
     )
 
 
-def read_edges(area: StudyArea, edges: Sequence[EdgeRaster | EdgeLines]) -> tuple[EdgeCover, ...]:
-    covers = []
+def read_edges(
+    area: StudyArea, edges: Sequence[EdgeRaster | EdgeLines], existing: Sequence[EdgeCover] = ()
+) -> tuple[EdgeCover, ...]:
+    covers = list(existing)
     for edge in edges:
-        covers += _line_covers(area, edge) if isinstance(edge, EdgeLines) else [_raster_cover(area, edge)]
+        if isinstance(edge, EdgeRaster):
+            covers.append(_raster_cover(area, edge))
+        elif edge.remove:
+            for removed in _line_covers(area, edge):
+                covers = subtract(covers, removed)
+        else:
+            covers += _line_covers(area, edge)
     fitted, overfull = fit_into_cells(covers, area.grid)
     if overfull:
         area.monitor.warn(
@@ -157,8 +170,7 @@ def _line_covers(area: StudyArea, edge: EdgeLines) -> list[EdgeCover]:
     for code in np.unique(codes):
         area.monitor.check()
         chosen = np.flatnonzero(codes == code).tolist()
-        areas = line_areas(lines.select(chosen).geometries, widths[chosen], area.grid)
-        covers.append(EdgeCover.from_map(int(code), areas))
+        covers.append(line_cover(int(code), lines.select(chosen).geometries, widths[chosen], area.grid))
     return covers
 
 

@@ -136,6 +136,10 @@ class StudyArea:
             self.monitor.note(f"{opened.name} was reprojected to {crs_name(self.grid.crs)}.")
         return usable
 
+    def in_its_crs(self, features: Features, kind: str) -> Features:
+        """Tidy features, all of them, in true metres."""
+        return tidy(replace(features, crs=self._crs_of(features)), kind, self.grid.crs, None, self.monitor)
+
     def burn(self, features: Features, values: Sequence[float]) -> Floats:
         self.require_memory(_READING_BYTES_PER_CELL)
         return backend().burn(features.geometries, values, self.grid)

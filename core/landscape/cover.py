@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,10 +39,20 @@ class Landscape:
         return self._legend[0]
 
     @cached_property
+    def _base_areas(self) -> Floats:
+        codes, places = self._legend
+        return np.bincount(places.ravel(), minlength=len(codes) + 1) * float(self.grid.cell_area)
+
+    def with_edges(self, edges: tuple[EdgeCover, ...]) -> Landscape:
+        """The same cover, which need not be indexed again, with other edges."""
+        changed = replace(self, edges=edges)
+        vars(changed).update({name: getattr(self, name) for name in ("valid", "_legend", "_base_areas")})
+        return changed
+
+    @cached_property
     def class_areas(self) -> dict[int, float]:
         """The m² of each class, edges included and taken off the cover beneath them."""
-        codes, places = self._legend
-        base = np.bincount(places.ravel(), minlength=len(codes) + 1) * self.grid.cell_area
+        (codes, places), base = self._legend, self._base_areas
         for edge in self.edges:
             base = base - np.bincount(places.ravel()[edge.cells], edge.areas, minlength=len(base))
         areas = dict(zip(codes, base.tolist()))

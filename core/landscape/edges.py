@@ -30,17 +30,33 @@ def fit_into_cells(edges: Sequence[EdgeCover], grid: Grid) -> tuple[tuple[EdgeCo
     """Scales edges down where together they exceed their cell. Also returns how many cells those are."""
     if not edges:
         return (), 0
-    total = np.zeros(grid.size)
-    for edge in edges:
-        total[edge.cells] += edge.areas
+    cells, place = np.unique(np.concatenate([edge.cells for edge in edges]), return_inverse=True)
+    total = np.bincount(place, np.concatenate([edge.areas for edge in edges]), len(cells))
+    scale = grid.cell_area / np.maximum(total, grid.cell_area)
     scaled = tuple(
-        EdgeCover(edge.code, edge.cells, edge.areas * np.minimum(1, grid.cell_area / total[edge.cells]))
+        EdgeCover(edge.code, edge.cells, edge.areas * scale[np.searchsorted(cells, edge.cells)])
         for edge in edges
     )
     return scaled, int(np.count_nonzero(total > grid.cell_area * (1 + 1e-6)))
 
 
-def line_areas(lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid) -> Floats:
+def subtract(edges: Sequence[EdgeCover], removed: EdgeCover) -> list[EdgeCover]:
+    """Takes area away from the edges of the same class, as far as they have it."""
+    remaining, owed = [], removed.areas.copy()
+    for edge in edges:
+        areas = edge.areas.copy()
+        if edge.code == removed.code:
+            _, own, theirs = np.intersect1d(
+                edge.cells, removed.cells, assume_unique=True, return_indices=True
+            )
+            taken = np.minimum(areas[own], owed[theirs])
+            areas[own] -= taken
+            owed[theirs] -= taken
+        remaining.append(EdgeCover(edge.code, edge.cells, areas))
+    return remaining
+
+
+def line_cover(code: int, lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid) -> EdgeCover:
     """The exact length of line in each cell times its width, in m². Parts off the map are left out."""
     starts, ends, segment_widths = _segments(lines, widths, grid)
     segment, near, far = _cut_at_cell_borders(starts, ends, grid)
@@ -50,8 +66,8 @@ def line_areas(lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid)
     on_map = np.all((middle >= 0) & (middle <= grid.shape), axis=1)
     # A line along the southern or eastern border belongs to the last row or column.
     rows, columns = np.minimum(middle[on_map].astype(np.intp), np.array(grid.shape) - 1).T
-    totals = np.bincount(rows * grid.columns + columns, areas[on_map], minlength=grid.size)
-    return totals.astype(np.float64, copy=False).reshape(grid.shape)
+    cells, place = np.unique(rows * grid.columns + columns, return_inverse=True)
+    return EdgeCover(code, cells, np.bincount(place, areas[on_map], len(cells)).astype(np.float64))
 
 
 def _segments(

@@ -68,14 +68,26 @@ class Grid:
         rows, columns = np.clip(rows, 0, self.rows - 1), np.clip(columns, 0, self.columns - 1)
         return np.where(on_map, rows.astype(np.intp) * self.columns + columns.astype(np.intp), -1)
 
+    def grown_to(self, bounds: Bounds) -> Grid:
+        """The same cells, and as many more as it takes to cover `bounds` too."""
+        rows, columns = self.position(bounds[0::2], bounds[3::-2])
+        top, left = (min(0, math.floor(first + 1e-6)) for first in (rows[0], columns[0]))
+        bottom, right = (
+            max(size, math.ceil(last - 1e-6)) for size, last in zip(self.shape, (rows[1], columns[1]))
+        )
+        return self._part(top, left, bottom, right)
+
+    def _part(self, top: int, left: int, bottom: int, right: int) -> Grid:
+        west, north = self.west + left * self.cell_size, self.north - top * self.cell_size
+        return Grid(bottom - top, right - left, self.cell_size, west, north, self.crs)
+
     def window(self, bounds: Bounds) -> tuple[Grid, int, int]:
         """The part of the grid that covers `bounds`, with its first row and column."""
         rows, columns = self.position(bounds[0::2], bounds[3::-2])
         top, left = int(np.clip(rows[0], 0, self.rows - 1)), int(np.clip(columns[0], 0, self.columns - 1))
         bottom = int(np.clip(np.ceil(rows[1]), top + 1, self.rows))
         right = int(np.clip(np.ceil(columns[1]), left + 1, self.columns))
-        west, north = self.west + left * self.cell_size, self.north - top * self.cell_size
-        return Grid(bottom - top, right - left, self.cell_size, west, north, self.crs), top, left
+        return self._part(top, left, bottom, right), top, left
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +105,9 @@ class Raster:
         object.__setattr__(self, "values", values)
 
     @classmethod
-    def masked(cls, values: np.ndarray, grid: Grid, valid: Mask, band_names: Sequence[object] = ()) -> Raster:
+    def masked(
+        cls, values: np.ndarray, grid: Grid, valid: Mask | bool, band_names: Sequence[object] = ()
+    ) -> Raster:
         """From flat or shaped values, with NoData outside `valid`. It has bands if they are named."""
         shaped = np.reshape(values, (-1, *grid.shape) if len(band_names) else grid.shape)
         return cls(np.where(valid, shaped, np.float32(np.nan)), grid, tuple(map(str, band_names)))

@@ -59,16 +59,23 @@ class Convolution:
         centred[np.ix_(*offsets)] = kernel
         self._spectrum = fft.rfft2(centred)
 
-    def __call__(self, values: np.ndarray, tick: Tick = ignore) -> Floats:
+    def __call__(
+        self, values: np.ndarray, tick: Tick = ignore, known: tuple[np.ndarray, Floats] | None = None
+    ) -> Floats:
+        """`known` is a similar map and its result. Tiles in which the two maps agree are taken from it."""
         result = np.empty(values.shape)
         noise = ROUND_OFF * float(values.max())
         down, across = self._axes
         for rows, read_rows, keep_rows in down.tiles():
             strip = down.take(values, read_rows)
+            differs = known and (strip != down.take(known[0], read_rows)).any(axis=0)
             for columns, read_columns, keep_columns in across.tiles():
                 tick(rows.start / down.size)
+                if known and not across.take(np.asarray(differs), read_columns).any():
+                    result[rows, columns] = known[1][rows, columns]
+                    continue
                 tile = across.take(strip.T, read_columns).T
-                spectrum = fft.rfft2(tile.astype(np.float64), self._lengths)
+                spectrum = fft.rfft2(tile.astype(np.float64, copy=False), self._lengths)
                 spectrum *= self._spectrum
                 smoothed = fft.irfft2(spectrum, self._lengths, overwrite_x=True)[keep_rows, keep_columns]
                 smoothed[smoothed < noise] = 0.0

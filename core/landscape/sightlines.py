@@ -53,4 +53,4 @@ def visible_shares(
     tied = np.flatnonzero(away == nearest[sector])
     winner = np.full(len(directions), count)
     np.minimum.at(winner, sector[tied], candidate[tied])
-    return np.bincount(winner, np.diff(cuts), count + 1)[:count]
+    return np.bincount(winner, np.diff(cuts), count + 1)[:count].astype(np.float64)

@@ -88,7 +88,8 @@ class Discs:
 
     def __init__(self, centres: np.ndarray, radii: Floats) -> None:
         self.centres, self._radii = centres, radii
-        self.slack, self.pieces = np.zeros(len(radii)), np.ones(len(radii), np.intp)
+        self.slack: Floats = np.zeros(len(radii))
+        self.pieces: Indices = np.ones(len(radii), np.intp)
         large, small = _overlapping(centres, radii)
         between = centres[small] - centres[large]
         crossing = np.abs(between) > radii[large] - radii[small]

@@ -16,7 +16,8 @@ from .declaration import Tool
 @cache
 def all_tools() -> dict[str, Tool]:
     folders = sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
-    return {name: importlib.import_module(f".{name}", __name__).TOOL for name in folders}
+    modules = [importlib.import_module(f".{name}", __name__) for name in folders]
+    return {module.TOOL.id: module.TOOL for module in modules if hasattr(module, "TOOL")}
 
 
 def find_tool(name: str) -> Tool:

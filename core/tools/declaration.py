@@ -6,8 +6,10 @@ import difflib
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from ..cache import Cache
 from ..errors import InputError
 from ..monitor import Monitor
 from ..packages import CORE_PACKAGES, require
@@ -21,6 +23,10 @@ if TYPE_CHECKING:
 
 MODELS = "Population models"
 LANDSCAPE = "Landscape preparation"
+DECISIONS = "From simulation to decision"
+
+QUALIFIERS = ("_sd", "_low", "_high")
+"""Endings of headline numbers that only say how sure another one is."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,13 @@ class TableOutput(Output):
 
 
 @dataclass(frozen=True)
+class RecordOutput(Output):
+    """A run record that `rerun` and the study tools accept."""
+
+    suffix: ClassVar[str] = ".json"
+
+
+@dataclass(frozen=True)
 class MapOutput(Output):
     style: Style = field(default_factory=Style)
     reported: bool = False
@@ -79,6 +92,11 @@ class Job:
 
     values: Mapping[str, Any]
     monitor: Monitor
+    folder: Path = Path()
+    """Where the results will go. Only a study writes there itself, to keep its finished runs."""
+    cache: Cache = field(default_factory=Cache)
+    needs_maps: bool = True
+    """If false, only the headline numbers are read, and a tool may leave out the rest."""
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -100,9 +118,22 @@ class Results:
     rasters: dict[str, Raster] = field(default_factory=dict)
     vectors: dict[str, Features] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
+    records: dict[str, bytes] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
     unused: set[str] = field(default_factory=set)
     """Parameters that had no bearing on this run, which the report leaves out."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Which outputs answer a model's question. With it, the study tools work on the model."""
+
+    measure: str
+    """A headline number."""
+    map: str | None = None
+    """The raster to compare."""
+    counts: str | None = None
+    """The raster of animals in each cell."""
 
 
 Kind = TypeVar("Kind", bound=Output)
@@ -119,6 +150,8 @@ class Tool:
     citation: str = ""
     packages: tuple[str, ...] = ()
     """Modules that it needs beyond the core's."""
+
+    answer: Answer | None = None
 
     def outputs_of(self, kind: type[Kind]) -> list[Kind]:
         return [output for output in self.outputs if isinstance(output, kind)]

@@ -6,6 +6,9 @@ from ..errors import InputError
 from ..io.landscapes import EdgeLines, EdgeRaster
 from .declaration import Job
 
+EDGE_CHANGES = "edge_changes"
+"""Among a job's values, the lines that a scenario adds or removes."""
+
 
 def edge_layers(job: Job, default_line_code: int | None = None) -> list[EdgeRaster | EdgeLines]:
     rasters, codes = job["edge_rasters"] or (), job["edge_codes"] or ()

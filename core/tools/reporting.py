@@ -17,11 +17,19 @@ from ..monitor import Monitor
 from ..parameters import FileInput, Parameter
 from ..report.figures import chart_png, colour_limits, features_png, raster_png
 from ..report.page import Page, readable
-from .declaration import Headline, MapOutput, RasterOutput, Results, TableOutput, Tool, VectorOutput
+from .declaration import (
+    QUALIFIERS,
+    Headline,
+    MapOutput,
+    RasterOutput,
+    Results,
+    TableOutput,
+    Tool,
+    VectorOutput,
+)
 
 _MAX_BANDS = 8
 _MOST_NAMED = 5
-_QUALIFIERS = ("_sd", "_low", "_high")
 
 
 def defined(values: Any) -> Floats:
@@ -100,7 +108,7 @@ def build_report(
 def _headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
     for headline in tool.outputs_of(Headline):
         values = defined(results.numbers.get(headline.name, np.nan))
-        if values.size and not headline.name.endswith(_QUALIFIERS):
+        if values.size and not headline.name.endswith(QUALIFIERS):
             remark = f"s.d. {readable(float(spread(values)))}, n = {values.size:,}" if values.size > 1 else ""
             if f"{headline.name}_low" in results.numbers:
                 low, high = (

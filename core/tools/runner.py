@@ -23,7 +23,7 @@ from ..io.table_writing import encode_table
 from ..io.vectors import encode_features, open_features
 from ..landscape.features import Features
 from ..monitor import QUIET, Monitor
-from ..parameters import FileInput
+from ..parameters import FileInput, RecordInput
 from ..replication import draw_seed
 from . import find_tool
 from .declaration import Job, Results, Tool
@@ -93,7 +93,8 @@ def execute(
     """
     tool.require_packages()
     values = tool.accept(given)
-    if "seed" in values and values["seed"] is None:
+    inherits_seed = any(isinstance(parameter, RecordInput) for parameter in tool.parameters)
+    if "seed" in values and values["seed"] is None and not inherits_seed:
         values["seed"] = draw_seed()
     copies = copies or {}
     inputs = _Inputs(folder, monitor)
@@ -111,7 +112,7 @@ def execute(
     warnings: list[str] = []
     listening = replace(monitor, note=_keeping(notes, monitor.note), warn=_keeping(warnings, monitor.warn))
     try:
-        results = tool.run(Job(values, listening.part(0, 0.85)))
+        results = tool.run(Job(values, listening.part(0, 0.85), folder))
         encoded = _encode_outputs(results, listening.part(0.85, 0.95))
     except MemoryError:
         raise InputError(
@@ -204,7 +205,7 @@ def _encode_outputs(results: Results, monitor: Monitor) -> dict[str, bytes]:
     for name, columns in results.tables.items():
         monitor.check()
         encoded[name] = encode_table(columns)
-    return encoded
+    return {**encoded, **results.records}
 
 
 def _warn_of_leftovers(unwritten: list[Path], monitor: Monitor) -> None:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
 from numpy.random import Generator
 
 from ...landscape.cover import Landscape, within_limits
@@ -29,31 +28,37 @@ class ForagingModel:
     """Holds what replicates share. `run` only reads it, so threads can call it at once."""
 
     def __init__(
-        self, land: Landscape, guild: Guild, settings: ForagingSettings, tick: Tick = ignore
+        self,
+        land: Landscape,
+        guild: Guild,
+        settings: ForagingSettings,
+        ground: ForagingGround | None = None,
+        tick: Tick = ignore,
     ) -> None:
         wrap = settings.boundary == "wrap"
-        self._guild, self._settings = guild, settings
+        self._land, self._guild, self._settings = land, guild, settings
         self._may_nest = land.valid & within_limits(
             land.elevation, settings.min_elevation, settings.max_elevation
         )
         self._mesh = DispersalMesh(land.grid, guild.dispersal_range, wrap, settings.exact_dispersal)
-        self.ground = ForagingGround(land, guild, wrap, tick)
+        self.ground = ground or ForagingGround(land, guild.foraging_range, wrap, tick)
         self.fixed_resources = (
-            None
-            if settings.draw_scores
-            else self.ground.resources(dict(guild.habitats), self._may_nest, tick)
+            None if settings.draw_scores else self.ground.resources(land, guild, self._may_nest, tick)
         )
 
     def run(self, rng: Generator, tick: Tick = ignore) -> Replicate:
         resources = self.fixed_resources or self.ground.resources(
-            draw_habitats(self._guild, rng), self._may_nest, lambda _: tick(0)
+            self._land,
+            replace(self._guild, habitats=draw_habitats(self._guild, rng)),
+            self._may_nest,
+            lambda _: tick(0),
         )
         sites = self._draw_sites(resources, rng)
         history = run_years(sites, self._guild, self._settings, rng, tick)
         return Replicate(resources, sites.cells, sites.capacity, history)
 
     def _draw_sites(self, resources: Resources, rng: Generator) -> NestSites:
-        possible = np.flatnonzero(resources.nesting > 0)
+        possible = resources.nesting_cells
         drawn = draws.poisson(resources.nesting.ravel()[possible], possible, rng)
         cells = possible[drawn > 0]
         chicks = productivity(resources.gathered.ravel()[cells], self._guild)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr
 
 from ...landscape.cover import Landscape
-from ...landscape.grid import Floats, Mask
+from ...landscape.grid import Floats, Indices, Mask
 from ...landscape.kernels import Convolution, ExponentialKernel, divide
 from ...monitor import Tick, ignore
 from .parameters import Guild, HabitatScore
@@ -26,29 +27,40 @@ class Resources:
     gathered: Floats
     """The kernel-weighted mean of `foraging` that a nest in the cell reaches."""
 
+    @cached_property
+    def nesting_cells(self) -> Indices:
+        return np.flatnonzero(self.nesting > 0)
+
 
 class ForagingGround:
-    """A guild's central-place foraging on one map (latfordisp of poll4pop)."""
+    """Central-place foraging over one range on one study area (latfordisp of poll4pop)."""
 
-    def __init__(self, land: Landscape, guild: Guild, wrap: bool, tick: Tick = ignore) -> None:
+    def __init__(
+        self, land: Landscape, foraging_range: float, wrap: bool, tick: Tick = ignore, remember: bool = False
+    ) -> None:
+        """With `remember`, the first forage map is kept, and later ones cost only where they differ from it."""
         grid = land.grid
-        kernel = ExponentialKernel.for_map(guild.foraging_range, grid.cell_size, grid.shape, wrap)
-        self._land, self._guild = land, guild
+        kernel = ExponentialKernel.for_map(foraging_range, grid.cell_size, grid.shape, wrap)
         self._spread = Convolution(kernel.weights(grid.shape), grid.shape, wrap)
         self._share_on_land = self._spread(land.valid, tick)
+        # An infinite share turns what is gathered on NoData to 0.
+        self._share_on_land[~land.valid] = np.inf
+        self._remember = remember
+        self._known: tuple[Floats, Floats] | None = None
 
-    def resources(self, habitats: dict[int, HabitatScore], may_nest: Mask, tick: Tick = ignore) -> Resources:
-        nests_at_best = self._guild.max_nest_density * self._land.grid.cell_area / 1e4
-        nesting = self._land.score({code: score.nesting * nests_at_best for code, score in habitats.items()})
+    def resources(self, land: Landscape, guild: Guild, may_nest: Mask, tick: Tick = ignore) -> Resources:
+        nests_at_best = guild.max_nest_density * land.grid.cell_area / 1e4
+        nesting = land.score({code: score.nesting * nests_at_best for code, score in guild.habitats.items()})
         nesting *= may_nest
-        foraging = self._land.score({code: score.foraging for code, score in habitats.items()})
-        gathered = divide(self._spread(foraging, tick), self._share_on_land)
-        gathered *= self._land.valid
-        return Resources(nesting, foraging, gathered)
+        foraging = land.score({code: score.foraging for code, score in guild.habitats.items()})
+        in_reach = self._spread(foraging, tick, self._known)
+        if self._remember and self._known is None:
+            self._known = foraging, in_reach
+        return Resources(nesting, foraging, in_reach / self._share_on_land)
 
     def foraging_rate(self, foragers: Floats, resources: Resources, tick: Tick = ignore) -> Floats:
         """Foragers in each cell, shared out from their nests by distance and forage. None is lost or made."""
-        rate = self._spread(divide(foragers, resources.gathered * self._share_on_land), tick)
+        rate = self._spread(divide(foragers / self._share_on_land, resources.gathered), tick)
         rate *= resources.foraging
         return rate
 

@@ -15,7 +15,7 @@ from ..common import (
     SCORE_MISSING_ZERO,
     as_overrides,
 )
-from ..declaration import MODELS, Headline, RasterOutput, TableOutput, Tool, VectorOutput
+from ..declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool, VectorOutput
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
 
@@ -34,6 +34,7 @@ TOOL = Tool(
     ),
     citation="The model is bird4pop (Gardner et al. 2024), with the kernels of poll4pop (Häussler et al. "
     "2017).",
+    answer=Answer("total_pairs", "pair_density", "pairs"),
     parameters=(
         LANDCOVER,
         *EDGE_LAYERS,

@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...analysis.moments import spread
 from ...api.foraging import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
-from ...io.landscapes import read_landscape
+from ...io.landscapes import read_edges, read_landscape
 from ...io.study_area import SMALLER_MAP, StudyArea
 from ...landscape.cover import Landscape
 from ...landscape.features import Features
@@ -16,8 +17,9 @@ from ...models.foraging.parameters import ForagingSettings
 from ...replication import Replication
 from ...report.contents import Chart, Columns
 from ...resources import HEDGE_CODE
+from ..common import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD
 from ..declaration import Job, Results
-from ..inputs import edge_layers
+from ..inputs import EDGE_CHANGES, edge_layers
 from ..series import BAND_CAPTION, band_series
 from .guilds import choose_guilds, parameter_table, score_table
 
@@ -25,16 +27,7 @@ ByGuild = dict[str, ForagingResult]
 
 
 def run(job: Job) -> Results:
-    land = read_landscape(
-        job["landcover"],
-        edges=edge_layers(job, HEDGE_CODE if job["habitat_table"] is None else None),
-        dem=job["dem"],
-        code_field=job["landcover_field"],
-        cell_size=job["cell_size"],
-        crs=job["crs"],
-        bytes_per_cell=BYTES_PER_CELL,
-        monitor=job.monitor,
-    )
+    land = _landscape(job)
     guilds, class_names = choose_guilds(job, land)
     area = StudyArea(land.grid, job.monitor, job["crs"])
     area.require_memory(
@@ -51,6 +44,8 @@ def run(job: Job) -> Results:
             replication,
             zones=zone_cells,
             score_missing_zero=job["score_missing_zero"],
+            maps=job.needs_maps,
+            cache=None if job.needs_maps else job.cache,
             monitor=job.monitor.step(index, len(guilds)),
         )
         for index, guild in enumerate(guilds)
@@ -72,6 +67,36 @@ def run(job: Job) -> Results:
             "series": _series(by_guild),
         },
         charts=[_chart(by_guild)],
+    )
+
+
+def _landscape(job: Job) -> Landscape:
+    def read() -> tuple[Landscape, list[str]]:
+        warnings: list[str] = []
+        land = read_landscape(
+            job["landcover"],
+            edges=edge_layers(job, HEDGE_CODE if job["habitat_table"] is None else None),
+            dem=job["dem"],
+            code_field=job["landcover_field"],
+            cell_size=job["cell_size"],
+            crs=job["crs"],
+            bytes_per_cell=BYTES_PER_CELL,
+            monitor=replace(job.monitor, warn=warnings.append),
+        )
+        return land, warnings
+
+    land, warnings = job.cache.get(
+        "landscape",
+        [job[item.name] for item in (LANDCOVER, LANDCOVER_FIELD, DEM, CELL_SIZE, CRS, *EDGE_LAYERS)],
+        read,
+    )
+    for message in warnings:
+        job.monitor.warn(message)
+    changes = job.values.get(EDGE_CHANGES)
+    return (
+        land.with_edges(read_edges(StudyArea(land.grid, job.monitor, job["crs"]), changes, land.edges))
+        if changes
+        else land
     )
 
 

@@ -5,7 +5,7 @@ from ...parameters import Field, Number, VectorInput
 from ...replication import Replication
 from ...report.styles import MAGMA, PROBABILITY, Style
 from ..common import CELL_SIZE, CRS, DEM, OCCUPANCY, RANGE_CHANGE_MAPS, SERIES, TRENDS, VIABILITY_HEADLINES
-from ..declaration import MODELS, Headline, RasterOutput, Tool, VectorOutput
+from ..declaration import MODELS, Answer, Headline, RasterOutput, Tool, VectorOutput
 
 TOOL = Tool(
     id="metapopulation",
@@ -21,8 +21,9 @@ TOOL = Tool(
         "from land cover."
     ),
     citation="The model is that of Schippers et al. (2011), as its appendix describes it.",
+    answer=Answer("final_population", "abundance", "abundance"),
     parameters=(
-        VectorInput("patches", "Habitat patches", "Polygons. Each feature is one patch."),
+        VectorInput("patches", "Habitat patches", "Polygons. Each feature is one patch.", is_habitat=True),
         replace(DEM, optional=True, help="Lets hills act as refuges."),
         *MovingClimate.parameters(),
         *MetapopulationSettings.parameters(),

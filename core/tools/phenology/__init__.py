@@ -4,7 +4,7 @@ from ...models.phenology.parameters import LIFE_CYCLES, BreedingDates, LifeCycle
 from ...parameters import Choice, TableInput
 from ...replication import Replication
 from ..common import EXTINCTION_HEADLINES, as_overrides
-from ..declaration import MODELS, Headline, TableOutput, Tool
+from ..declaration import MODELS, Answer, Headline, TableOutput, Tool
 
 LIFE_CYCLE_PARAMETERS = (
     Choice(
@@ -39,6 +39,7 @@ TOOL = Tool(
     ),
     citation="The model is that of Appendix S1 to “Climate warming: a loss of variation in populations can "
     "accompany reproductive shifts”.",
+    answer=Answer("extinction_probability"),
     parameters=(
         *LIFE_CYCLE_PARAMETERS,
         *BreedingDates.parameters(),

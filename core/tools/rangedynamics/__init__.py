@@ -17,7 +17,7 @@ from ..common import (
     TRENDS,
     VIABILITY_HEADLINES,
 )
-from ..declaration import MODELS, Headline, RasterOutput, TableOutput, Tool
+from ..declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool
 
 TOOL = Tool(
     id="rangedynamics",
@@ -34,6 +34,7 @@ TOOL = Tool(
         "get a consensus map and each factor's share of the variance."
     ),
     citation="The model is that of Zurell et al. (2012), as its appendix describes it.",
+    answer=Answer("final_population", "abundance", "abundance"),
     parameters=(
         RasterInput(
             "suitability",

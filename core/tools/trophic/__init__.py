@@ -19,7 +19,7 @@ from ..common import (
     TRENDS,
     VIABILITY_HEADLINES,
 )
-from ..declaration import MODELS, Headline, RasterOutput, Tool
+from ..declaration import MODELS, Answer, Headline, RasterOutput, Tool
 
 _MEAN = "The mean of all replicates."
 
@@ -35,6 +35,7 @@ TOOL = Tool(
         "distribution models with the survey tool. The defaults are made for mountains on 1 km cells."
     ),
     citation="The model is that of Zurell et al. (2009), as its supplement describes it.",
+    answer=Answer("prevalence", "butterflies", "butterflies"),
     parameters=(
         DEM,
         *Community.parameters(),

@@ -12,7 +12,7 @@ from ...models.trophic.parameters import ClimateTrend, Community, TrophicSetting
 from ...replication import Replication
 from ...resources import HEDGE_CODE
 from ..declaration import Job, Results
-from ..inputs import edge_layers
+from ..inputs import EDGE_CHANGES, edge_layers
 from ..series import band_chart, series_table, trend_table
 
 
@@ -27,7 +27,7 @@ def run(job: Job) -> Results:
         habitat_classes=job["habitat_classes"] or (),
         cover_weights=None if job["cover_table"] is None else read_cover_weights(job["cover_table"]),
         score_missing_zero=job["score_missing_zero"],
-        edges=edge_layers(job, HEDGE_CODE),
+        edges=[*edge_layers(job, HEDGE_CODE), *job.values.get(EDGE_CHANGES, ())],
         cell_size=job["cell_size"],
         crs=job["crs"],
         monitor=job.monitor.part(0, 0.05),

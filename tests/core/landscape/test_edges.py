@@ -5,9 +5,14 @@ from hypothesis import strategies as st
 from shapely.geometry import LineString, MultiLineString, box
 
 from faunascape.core import Grid, Landscape
-from faunascape.core.landscape.edges import EdgeCover, fit_into_cells, line_areas
+from faunascape.core.landscape.edges import EdgeCover, fit_into_cells, line_cover
 
 GRID = Grid(5, 6, 10, west=0, north=50)
+
+
+def line_areas(lines, widths, grid):
+    cover = line_cover(1, lines, widths, grid)
+    return np.bincount(cover.cells, cover.areas, grid.size).reshape(grid.shape)
 
 
 @given(st.integers(0, 10**6))

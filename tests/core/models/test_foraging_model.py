@@ -44,8 +44,8 @@ def test_foraging_matches_poll4pop(reference):
     forage, foragers = np.array(reference["resources"]), np.array(reference["foragers"], dtype=float)
     scores = {round(value * 10): HabitatScore(0, value) for value in np.unique(forage)}
     land = Landscape(Grid(*forage.shape, reference["cell_m"]), np.round(forage * 10))
-    ground = ForagingGround(land, Guild("any", scores, foraging_range=reference["range_m"]), wrap=True)
-    resources = ground.resources(scores, land.valid)
+    ground = ForagingGround(land, reference["range_m"], wrap=True)
+    resources = ground.resources(land, Guild("any", scores), land.valid)
     np.testing.assert_allclose(resources.gathered * (foragers > 0), reference["forage_gathered"], rtol=1e-6)
     np.testing.assert_allclose(
         ground.foraging_rate(foragers, resources), reference["foraging_rate"], rtol=1e-6
@@ -69,9 +69,9 @@ def test_dispersal_conserves_birds_around_nodata(rows, columns, range_m, wrap):
 @given(st.integers(1, 60), st.integers(1, 60), st.floats(5, 2000), st.booleans())
 def test_foraging_conserves_foragers_and_keeps_them_off_nodata(rows, columns, range_m, wrap):
     land = holed((rows, columns), rows)
-    ground = ForagingGround(land, Guild("any", WOOD, foraging_range=range_m), wrap)
+    ground = ForagingGround(land, range_m, wrap)
     foragers = 2.0 * (land.classes == 1)
-    rate = ground.foraging_rate(foragers, ground.resources(WOOD, land.valid))
+    rate = ground.foraging_rate(foragers, ground.resources(land, Guild("any", WOOD), land.valid))
     assert rate.sum() == pytest.approx(foragers.sum(), rel=1e-9) and not rate[land.classes != 1].any()
 
 
@@ -102,7 +102,7 @@ def test_no_bird_appears_out_of_reach():
 def test_borders_and_holes_do_not_starve_nests():
     land = holed((40, 50), 4)
     even = {0: HabitatScore(1, 3), 1: HabitatScore(1, 3)}
-    gathered = ForagingGround(land, Guild("any", even), wrap=False).resources(even, land.valid).gathered
+    gathered = ForagingGround(land, 250, wrap=False).resources(land, Guild("any", even), land.valid).gathered
     np.testing.assert_allclose(gathered[land.valid], 3)
 
 

@@ -1,0 +1,97 @@
+"""A scenario's polygons, laid over land cover or over habitat patches. The user's files stay as they are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from shapely.ops import unary_union
+
+from ..errors import InputError
+from ..landscape.features import Features, map_coordinates
+from ..landscape.grid import Floats, Grid
+from ..monitor import Monitor, ignore
+from .backends import backend
+from .placement import Window
+from .projection import parse_crs
+from .rasters import RasterLayer
+from .vectors import tidy
+
+CODE_FIELD = "code"
+_SILENT = Monitor(warn=ignore)
+
+
+@dataclass(frozen=True, eq=False)
+class ChangedCover:
+    """Land cover with polygons on top, each with its new class in `CODE_FIELD`."""
+
+    source: Any
+    changes: Sequence[Features]
+    crs: str | None = None
+    """For a source that has none."""
+
+
+def _in_crs(polygons: Features, crs: str | None) -> Features:
+    return tidy(polygons, "polygon", crs, None, _SILENT) if polygons.crs and crs else polygons
+
+
+def overlay(
+    cover: RasterLayer | Features, changed: ChangedCover, code_field: str | None
+) -> RasterLayer | Features:
+    """`cover` is the opened source. NoData stays NoData."""
+    moved = [_in_crs(polygons, cover.crs or parse_crs(changed.crs)) for polygons in changed.changes]
+    shapes = [shape for polygons in moved for shape in polygons.geometries]
+    codes = [float(code) for polygons in moved for code in polygons.attributes[CODE_FIELD]]
+    if isinstance(cover, Features):
+        field = code_field or ""
+        return replace(
+            cover, geometries=[*cover.geometries, *shapes], attributes={field: [*cover.column(field), *codes]}
+        )
+
+    def to_pixel_space(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        rows, columns = cover.placement.to_pixels(x, y)
+        return columns, -rows
+
+    in_pixels = [map_coordinates(shape, to_pixel_space) for shape in shapes]
+
+    def read(band: int, window: Window) -> Floats:
+        classes = cover.read(band, window)
+        burnt = backend().burn(
+            in_pixels, codes, Grid(window.rows, window.columns, 1, window.left, -window.top)
+        )
+        np.copyto(classes, burnt, casting="unsafe", where=~np.isnan(burnt + classes))
+        return classes
+
+    return replace(cover, read=read)
+
+
+def change_habitat(patches: Features, polygons: Features, remove: bool) -> Features:
+    """Cuts the polygons out of the patches, or adds them. New habitat joins the patches that it touches."""
+    if polygons.crs and not patches.crs:
+        raise InputError(
+            f"{patches.name} has no CRS, so {polygons.name} cannot be placed on it. Give its CRS (crs)."
+        )
+    patches = tidy(patches, "polygon", patches.crs, None, _SILENT)
+    shapes: list[Any] = list(patches.geometries)
+    for polygon in _in_crs(polygons, patches.crs).geometries:
+        touched = [
+            index for index, shape in enumerate(shapes) if shape is not None and shape.intersects(polygon)
+        ]
+        if remove:
+            for index in touched:
+                shapes[index] = shapes[index].difference(polygon)
+        elif touched:
+            joined = unary_union([polygon, *(shapes[index] for index in touched)])
+            for index in touched:
+                shapes[index] = joined if index == touched[0] else None
+        else:
+            shapes.append(polygon)
+    blanks = [None] * (len(shapes) - len(patches))
+    changed = replace(
+        patches,
+        geometries=shapes,
+        attributes={name: [*values, *blanks] for name, values in patches.attributes.items()},
+    )
+    return tidy(changed, "polygon", patches.crs, None, _SILENT)

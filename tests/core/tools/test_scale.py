@@ -1,0 +1,124 @@
+"""Real processes: a Dask scheduler and workers on loopback, and a study that is killed."""
+
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+
+from faunascape.core import InputError, Monitor, run_tool
+from support import Log, flags
+from support.baselines import baseline, hedge, run
+from support.files import write_geojson
+
+CANDIDATES = 24
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    lines = [hedge(30 + 60 * row, 400 + 60 * row) for row in range(CANDIDATES)]
+    given = {
+        "baseline": baseline("foraging", folder, years=25, guilds="farmland_edge"),
+        "candidates": write_geojson(folder / "candidates.geojson", lines),
+        "width": 8,
+        "budget": 2,
+    }
+    return given, run("rank", folder / "local", **given)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def finished(folder):
+    journal = folder / "finished_runs.jsonl"
+    return journal.read_bytes().count(b"\n") if journal.exists() else 0
+
+
+def assert_same_results(folder, local):
+    assert (folder / "ranking.csv").read_bytes() == local.files["ranking"].read_bytes()
+    assert json.loads((folder / "summary.json").read_text()) == local.summary
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    pytest.importorskip("distributed", reason="Dask is tested on the PyPI stack")
+    card = tmp_path / "scheduler.json"
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        card,
+    ]
+
+    def start(*words):
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *words, *common], cwd=tmp_path, stderr=subprocess.DEVNULL
+        )
+
+    processes = [start("scheduler", "--port", "0")]
+    try:
+        wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        address = json.loads(card.read_text())["address"]
+        from distributed import Client
+
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_result_also_when_a_worker_stops(study, cluster, tmp_path):
+    (given, local), (address, workers) = study, cluster
+    run("rank", tmp_path / "whole", scheduler=address, **given)
+    assert_same_results(tmp_path / "whole", local)
+    stopped_at = []
+
+    def stop_one_midway(_):
+        if not stopped_at and finished(tmp_path / "broken") >= 6:
+            stopped_at.append(finished(tmp_path / "broken"))
+            workers[0].kill()
+
+    run_tool(
+        "rank",
+        tmp_path / "broken",
+        scheduler=address,
+        monitor=Monitor(progress=stop_one_midway, warn=print),
+        **given,
+    )
+    assert stopped_at[0] < CANDIDATES and workers[0].poll() is not None
+    assert_same_results(tmp_path / "broken", local)
+
+
+def test_a_scheduler_that_is_no_address_is_named(study, tmp_path):
+    pytest.importorskip("distributed", reason="Dask is tested on the PyPI stack")
+    with pytest.raises(InputError, match="No Dask scheduler answers at nonsense://"):
+        run("rank", tmp_path, scheduler="nonsense://127.0.0.1", **study[0])
+
+
+def test_a_study_that_is_killed_and_resumed_equals_an_unbroken_one(study, tmp_path):
+    given, local = study
+    command = [sys.executable, "-m", "faunascape", "rank", *flags({**given, "workers": 1, "out": tmp_path})]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: finished(tmp_path) >= 5)
+        process.kill()
+    kept = finished(tmp_path)
+    assert kept < CANDIDATES and not (tmp_path / "run.json").exists()
+    with (tmp_path / "finished_runs.jsonl").open("a") as journal:
+        journal.write('{"cut short": {"numb')
+    log = Log()
+    run("rank", tmp_path, log, **given)
+    assert log.said(f"{kept} of {CANDIDATES + 1} runs were already finished")
+    assert_same_results(tmp_path, local)

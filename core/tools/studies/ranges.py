@@ -40,7 +40,7 @@ class Range:
 def read_ranges(job: Job, study: Study) -> list[Range]:
     """For a tool with `RANGE_PARAMETERS`. Empty if the user gave none."""
     ranges: dict[str, Range] = {}
-    for name, limits in (*_from_text(job["ranges"]), *_from_table(job["range_table"])):
+    for name, limits in _entries(job):
         parameter = _find(study.tool, name)
         if reason := _why_fixed(parameter, study.values[parameter.name]):
             raise InputError(f"{parameter.name} cannot be varied: {reason}.")
@@ -64,6 +64,27 @@ def default_ranges(study: Study, spread: float) -> list[Range]:
         and (not parameter.parent or study.values.get(parameter.parent))
     ]
     return [each for each in ranges if each.low < each.high]
+
+
+def empty_parameters(study: Study) -> list[str]:
+    """Those that can be varied only between limits that the user gives."""
+    return [
+        parameter.name
+        for parameter in study.tool.parameters
+        if isinstance(parameter, Number)
+        and study.values[parameter.name] is None
+        and not _why_fixed(parameter, None)
+    ]
+
+
+def unused_parameters(job: Job) -> set[str]:
+    """For `Results.unused`: the spread has no bearing if every range has its limits."""
+    entries = _entries(job)
+    return {"spread"} if entries and all(limits for _, limits in entries) else set()
+
+
+def _entries(job: Job) -> list[tuple[str, Limits | None]]:
+    return _from_text(job["ranges"]) + _from_table(job["range_table"])
 
 
 def _from_text(text: str | None) -> list[tuple[str, Limits | None]]:

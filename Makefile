@@ -8,7 +8,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo test lint test-core test-qgis plugin bench trophic-findings strip-findings table4 chains pictures reference clean
+.PHONY: demo test lint test-core test-qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -56,6 +56,9 @@ table4: .venv/installed
 
 chains: .venv/installed
 	scripts/in_qgis.sh scripts/build_chains.py
+
+pins: .venv/installed
+	$(BIN)/python scripts/pin_public_names.py tests/public_names.json
 
 pictures: .venv/installed
 	scripts/in_qgis.sh scripts/take_pictures.py docs/images $(ONLY)

@@ -61,7 +61,7 @@ class Execution:
                     self._algorithm.parameterAsSink, self._parameters, key(output), self._context
                 )
                 places[output.name] = write_features(results.vectors[output.name], output.geometry, open_sink)
-        for output in self._tool.outputs_of(MapOutput):
+        for output in self._tool.as_run(results).outputs_of(MapOutput):
             if output.name in made and self._context.willLoadLayerOnCompletion(places[output.name]):
                 style_on_load(self._context, places[output.name], _look(output, results))
         return {

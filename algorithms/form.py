@@ -51,7 +51,7 @@ def _definition(parameter: declared.Parameter, *naming: str) -> qgs.QgsProcessin
         return qgs.QgsProcessingParameterCrs(*naming, optional=optional)
     if isinstance(parameter, declared.Field) and parameter.parent:
         return qgs.QgsProcessingParameterField(
-            *naming, None, parameter.parent.upper(), compat.ANY_FIELD, optional=optional
+            *naming, None, parameter.parent.upper(), compat.ANY_FIELD, parameter.many, optional
         )
     if isinstance(parameter, declared.Choice) and not parameter.many:
         return qgs.QgsProcessingParameterEnum(

@@ -9,6 +9,7 @@ from .. import __version__
 from ..core.tools import all_tools
 from .adapter import ToolAlgorithm, icon_path
 from .chains import bundled_chains
+from .demo import DemoAlgorithm
 
 
 class FaunascapeProvider(QgsProcessingProvider):
@@ -45,6 +46,7 @@ class FaunascapeProvider(QgsProcessingProvider):
             self.refreshAlgorithms()
 
     def loadAlgorithms(self) -> None:
+        self.addAlgorithm(DemoAlgorithm())
         for tool in all_tools().values():
             self.addAlgorithm(ToolAlgorithm(tool))
         # A chain looks its steps up in the registry, which lists a provider only after its first loading.

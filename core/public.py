@@ -1,5 +1,6 @@
 """The public names of `faunascape.core`."""
 
+from .analysis.sensitivity import Sensitivity, SensitivityIndex, sensitivity_indices
 from .analysis.suitability.curves import ResponseCurve
 from .analysis.suitability.parameters import SuitabilitySettings, Timeline
 from .analysis.survey.parameters import SurveyDesign
@@ -92,6 +93,8 @@ __all__ = [
     "Replication",
     "ResponseCurve",
     "RiskMapSettings",
+    "Sensitivity",
+    "SensitivityIndex",
     "Station",
     "SuitabilityResult",
     "SuitabilitySettings",
@@ -124,6 +127,7 @@ __all__ = [
     "read_trophic_landscape",
     "rerun",
     "run_tool",
+    "sensitivity_indices",
     "simulate_foraging",
     "simulate_metapopulation",
     "simulate_phenology",

@@ -219,6 +219,29 @@ CHAINS = [
             ),
         ],
     ),
+    Chain(
+        "phenology",
+        "From breeding dates to a map of extinction risk",
+        "Fits the trends of your breeding dates with temperature, and maps the risk that they imply. Try "
+        "made_up_breeding_dates.csv and mountains/dem.tif in the plugin's resources/demo.",
+        [
+            Step("faunascape:phenologytrends", "Fit the trends", {"TABLE": Ask("TABLE")}),
+            Step(
+                "faunascape:phenologymap",
+                "Map the risk",
+                {
+                    "TRENDS": From("phenologytrends", "TRENDS"),
+                    "DEM": Ask("DEM", required=True),
+                    "WARMING": Ask("WARMING"),
+                    "YEARS": YEARS,
+                    "FOUNDERS": Ask("FOUNDERS"),
+                    "TRAJECTORIES": Ask("TRAJECTORIES"),
+                    "SEED": SEED,
+                },
+                {"EXTINCTION_RISK": "Extinction risk"},
+            ),
+        ],
+    ),
 ]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("metadata.txt", "__init__.py", "plugin.py", "LICENSE", "README.md")
+FILES = ("metadata.txt", "__init__.py", "plugin.py", "LICENSE", "CITATION.cff", "README.md")
 FOLDERS = ("algorithms", "core", "resources")
 LEFT_OUT = (".pyc", ".aux.xml", "-wal", "-shm")
 

@@ -116,12 +116,13 @@ def read_members(
 ) -> tuple[list[SuitabilitySeries], Mask]:
     """The maps on a scale of 0 to 1, with 0 for NoData, and the cells that have a value in all of them."""
     read: dict[RasterLayer, list[Floats]] = {}
-    valid = None
+    valid = np.ones(area.grid.shape, bool)
     for layer in dict.fromkeys(layer for member in members for layer, _ in member.bands):
         read[layer] = [band.astype(np.float32, copy=False) for band in area.bands(layer, "bilinear")]
+        if len(read) == 1:  # the first map sets the study area, so its gaps are no loss
+            valid &= ~np.isnan(read[layer][0])
         for band in read[layer]:
-            valid = area.narrow(~np.isnan(band) if valid is None else valid, band, layer.name)
-    assert valid is not None
+            valid = area.narrow(valid, band, layer.name)
     scales = {}
     for model in dict.fromkeys(member.model for member in members):
         own = {layer: read[layer] for member in members if member.model == model for layer, _ in member.bands}

@@ -44,6 +44,11 @@ class Output:
         return f"{self.label} ({self.unit})" if self.unit not in ("", "year") else self.label
 
     @property
+    def in_words(self) -> str:
+        """What it measures, for another output's unit."""
+        return f"{self.label.lower()}, {self.unit}" if self.unit else self.label.lower()
+
+    @property
     def file_name(self) -> str:
         return self.name + self.suffix
 
@@ -120,6 +125,8 @@ class Results:
     tables: dict[str, Columns] = field(default_factory=dict)
     records: dict[str, bytes] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    """For outputs whose unit depends on the run."""
     unused: set[str] = field(default_factory=set)
     """Parameters that had no bearing on this run, which the report leaves out."""
 
@@ -155,6 +162,15 @@ class Tool:
 
     def outputs_of(self, kind: type[Kind]) -> list[Kind]:
         return [output for output in self.outputs if isinstance(output, kind)]
+
+    def as_run(self, results: Results) -> Tool:
+        """With the units that the run gave its outputs."""
+        return replace(
+            self,
+            outputs=tuple(
+                replace(item, unit=results.units.get(item.name, item.unit)) for item in self.outputs
+            ),
+        )
 
     def accept(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's checked value. This one validator serves the form, the shell and Python."""

@@ -14,7 +14,7 @@ from ..analysis.moments import spread
 from ..landscape.features import Features
 from ..landscape.grid import Floats, Raster
 from ..monitor import Monitor
-from ..parameters import FileInput, Parameter
+from ..parameters import Crs, FileInput, Parameter
 from ..report.figures import chart_png, colour_limits, features_png, raster_png
 from ..report.page import Page, readable
 from .declaration import (
@@ -169,4 +169,7 @@ def _shown_value(parameter: Parameter, value: Any) -> str:
     items = value if parameter.many else [value]
     if isinstance(parameter, FileInput):
         return ", ".join(Path(item).name for item in items)
-    return ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item)[:80] for item in items)
+    return ", ".join(
+        f"{item:.10g}" if isinstance(item, float) else str(item)[: 80 if isinstance(parameter, Crs) else None]
+        for item in items
+    )

@@ -146,3 +146,19 @@ def test_the_patch_chain_runs_from_rutlands_land_cover(profile, data, tmp_path):
     )
     patches = open_features(woods, "polygon").attributes
     assert min(patches["area_ha"]) >= 1 and patches["occupancy"][int(np.argmax(patches["area_ha"]))] == 1
+
+
+def test_the_phenology_chain_maps_a_risk(profile, tmp_path):
+    given = {
+        "TABLE": DEMO / "made_up_breeding_dates.csv",
+        "DEM": HILLS / "dem.tif",
+        "YEARS": 3,
+        "FOUNDERS": 2,
+        "TRAJECTORIES": 200,
+        "SEED": 1,
+    }
+    profile.run(
+        "faunascape:phenology_chain", **given, **{"phenologymap:Extinction risk": tmp_path / "risk.tif"}
+    )
+    risk = read_bands(tmp_path / "risk.tif")
+    assert 0 < risk.min() < risk.max() < 1

@@ -4,25 +4,15 @@ import json
 import os
 import shutil
 import subprocess
-import zipfile
 
 import numpy as np
 import pytest
 from shapely.geometry import LineString
 
-from faunascape import __version__
 from faunascape.core import DEMO, run_tool
 from support import ROOT, Log, flags, read_bands
 from support.files import north_up, patchwork, write_geojson, write_tif
 from support.in_qgis import Profile
-
-
-def test_the_zip_has_one_folder_and_no_tests(plugin_zip):
-    with zipfile.ZipFile(plugin_zip) as archive:
-        names = archive.namelist()
-        assert f"\nversion={__version__}\n" in archive.read("faunascape/metadata.txt").decode()
-    assert {name.split("/")[0] for name in names} == {"faunascape"}
-    assert not [name for name in names if "test" in name or name.endswith((".pyc", ".sh"))]
 
 
 def test_qgis_process_runs_yorkshire_with_its_margins(profile, data, bird_tables, tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -25,12 +26,14 @@ from ..placement import Placement, Window
 from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column
 
 NAME = "rasterio"
+# Warning filters belong to the whole process, so threads take turns.
+_FILTERING = threading.RLock()
 _RESAMPLING = {"near": Resampling.nearest, "bilinear": Resampling.bilinear, "sum": Resampling.sum}
 
 
 @contextmanager
 def _as_os_errors() -> Iterator[None]:
-    with warnings.catch_warnings():
+    with _FILTERING, warnings.catch_warnings():
         # The core reports missing georeferencing and dropped measures in its own words.
         warnings.simplefilter("ignore")
         try:

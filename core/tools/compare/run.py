@@ -40,7 +40,6 @@ def run(job: Job) -> Results:
         for item in headlines
     }
     main = found[measure]
-    job.monitor.note(f"The difference is that of {measure.name}: {measure.caption.lower()}.")
     fields = ("baseline", "scenario", "change", "low", "high", "margin", "unpaired_margin")
     return Results(
         numbers={
@@ -53,6 +52,12 @@ def run(job: Job) -> Results:
         rasters={"difference_map": _map_difference(before.map, after.map, study, job)}
         if before.map and after.map
         else {},
+        units={
+            **dict.fromkeys(("difference", "baseline_value", "scenario_value"), measure.in_words),
+            "difference_map": "".join(
+                item.in_words for item in study.tool.outputs if item.name == study.answer.map
+            ),
+        },
         tables={
             "differences": {
                 "number": [item.name for item in found],
@@ -105,7 +110,6 @@ def _map_difference(before: Raster, after: Raster, study: Study, job: Job) -> Ra
             f"The baseline maps {', '.join(before.band_names)} and the scenario "
             f"{', '.join(after.band_names)}. They must be the same."
         )
-    job.monitor.note(f"The map is the change in {output.caption.lower()}.")
     counted = output.name == study.answer.counts
     grid = before.grid.grown_to(after.grid.bounds) if before.grid.crs == after.grid.crs else before.grid
     area = StudyArea(grid, job.monitor)

@@ -6,7 +6,7 @@ from ...parameters import RasterInput, TableInput, Text, illustrative
 from ...replication import Replication
 from ...report.styles import BROWN_TO_GREEN, CIVIDIS, MAGMA, Style
 from ..common import CELL_SIZE, CRS, DEM, HABITAT_CLASSES, LANDCOVER, LANDCOVER_FIELD
-from ..declaration import MODELS, Headline, RasterOutput, TableOutput, Tool
+from ..declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool
 from ..phenology import LIFE_CYCLE_PARAMETERS
 
 _CHANGES: dict[str, dict] = {
@@ -40,6 +40,7 @@ TOOL = Tool(
     ),
     citation="Our extension of the model and regressions in the supplement to “Climate warming: a loss of "
     "variation in populations can accompany reproductive shifts”.",
+    answer=Answer("extinction_probability", "extinction_risk"),
     parameters=(
         RasterInput(
             "temperature",

@@ -30,7 +30,8 @@ def run(job: Job) -> Results:
     with open_study(job) as study:
         change, features = read_change(job, "candidates", "", None, study.tool, study.values)
         costs = _costs(features, change.kind, job["cost_field"])
-        effects_of = _Effects(study, change, study.headline(job["measure"]).name)
+        measure = study.headline(job["measure"])
+        effects_of = _Effects(study, change, measure.name)
         study.fix_open_ends([], job.monitor.part(0, 0.02))
         ranking = job.monitor.part(0.02, 1 if job["budget"] is None else 0.7)
         alone = effects_of([[index] for index in range(len(features))], ranking)
@@ -49,7 +50,7 @@ def run(job: Job) -> Results:
             f"Only {clear} of {len(features)} effects differ clearly from 0, so much of the order is chance. "
             "Raise the replicates."
         )
-    job.monitor.note(f"Effects are changes in {effects_of.measure}.")
+    cost_unit = job["cost_field"] or ("km" if change.kind == "line" else "ha")
     table = {
         name: np.asarray(values)[order]
         for name, values in {"feature": np.arange(1, len(order) + 1), **columns}.items()
@@ -61,11 +62,16 @@ def run(job: Job) -> Results:
         numbers,
         vectors={"ranked": features.with_attributes(columns)},
         tables={"ranking": table},
+        units={
+            **dict.fromkeys(("baseline_value", "top_effect", "chosen_effect"), measure.in_words),
+            "ranked": f"{measure.in_words} / {cost_unit}",
+            "chosen_cost": cost_unit,
+        },
         charts=[
             Chart(
                 "Effect of each candidate",
                 "Rank",
-                f"Change in {effects_of.measure}",
+                f"Change in {measure.in_words}",
                 [points],
                 from_zero=False,
                 caption="With 95 % intervals.",

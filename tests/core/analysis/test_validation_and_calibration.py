@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from faunascape.core import InputError
+from faunascape.core.analysis.calibration import (
+    chance_of_a_sighting,
+    latin_hypercube,
+    reject_samples,
+    site_groups,
+)
+from faunascape.core.analysis.validation import fit_poisson
+
+
+@pytest.mark.parametrize(("scale", "years"), [(1, 1), (1e-3, 5), (1e4, 3)])
+def test_the_poisson_fit_matches_statsmodels(scale, years):
+    api = pytest.importorskip("statsmodels.api")
+    rng = np.random.default_rng(1)
+    x = rng.gamma(1, 1, 400)
+    counts = rng.poisson(np.exp(0.6 * x - 0.5), (years, 400)).mean(axis=0)
+    ours = fit_poisson(x * scale, counts)
+    theirs = api.GLM(counts, api.add_constant(x * scale), family=api.families.Poisson()).fit(tol=1e-13)
+    for found, expected in (
+        (ours.coefficients, theirs.params),
+        (ours.standard_errors, theirs.bse),
+        (ours.p_values, theirs.pvalues),
+        (ours.residuals, theirs.resid_deviance),
+        (ours.explained_deviance, 1 - theirs.deviance / theirs.null_deviance),
+        (ours.dispersion, theirs.pearson_chi2 / theirs.df_resid),
+    ):
+        np.testing.assert_allclose(found, expected, rtol=1e-7)
+
+
+def test_two_groups_give_the_closed_form():
+    fit = fit_poisson([0, 0, 1, 1], [1, 3, 6, 10])
+    assert fit.coefficients == pytest.approx(np.log([2, 4]))
+    assert fit.standard_errors == pytest.approx(np.sqrt([1 / 4, 1 / 4 + 1 / 16]))
+
+
+@pytest.mark.parametrize(
+    ("x", "counts", "words"),
+    [
+        ([1, 2], [1, 2], "at least 3"),
+        ([1, 2, 3], [0, 0, 0], "Nothing was counted"),
+        ([2, 2, 2], [0, 1, 2], "at every site"),
+        ([1, 2, 3], [0, 0, 4], "no finite slope"),
+        ([1, np.nan, 3], [1, 1, 4], "finite prediction"),
+    ],
+)
+def test_a_fit_that_does_not_exist_is_refused(x, counts, words):
+    with pytest.raises(InputError, match=words):
+        fit_poisson(x, counts)
+
+
+def test_rejection_gives_the_known_posterior_of_a_binomial_chance():
+    samples = latin_hypercube(100_000, [0, 0], [1, 1], seed=1)
+    successes = np.random.default_rng(2).binomial(20, samples[:, :1])
+    posterior = reject_samples(samples, successes, [6], keep=4000)
+    assert posterior.interval[:, 0] == pytest.approx(stats.beta(7, 15).interval(0.95), abs=0.012)
+    assert posterior.is_uninformed == [False, True]
+    assert posterior.pressed_bounds == [None, None]
+    assert reject_samples(samples, successes, [20], keep=4000).pressed_bounds == ["upper", None]
+
+
+def test_units_do_not_matter_and_undefined_samples_are_rejected():
+    samples = latin_hypercube(200, [0, 0], [1, 1], seed=1)
+    kept = reject_samples(samples, samples, [0.3, 0.6], 10).kept
+    summaries = samples * [1, 1e6]
+    assert reject_samples(samples, summaries, [0.3, 6e5], 10).kept.tolist() == kept.tolist()
+    summaries[kept[0], 0] = np.nan
+    assert kept[0] not in reject_samples(samples, summaries, [0.3, 6e5], 10).kept
+
+
+@pytest.mark.parametrize("replicates", [1, 4])
+def test_the_chance_of_a_sighting_is_unbiased(replicates):
+    means = np.random.default_rng(1).poisson(1.5, (replicates, 100_000)).mean(axis=0)
+    assert chance_of_a_sighting(means, 0.6, replicates).mean() == pytest.approx(1 - np.exp(-0.9), abs=0.004)
+
+
+def test_sites_with_one_prediction_share_a_class():
+    groups = site_groups(np.repeat([0.0, 2.0], [30, 10]), np.arange(40.0), np.zeros(40))
+    assert [len(sites) for name, sites in groups.items() if "class" in name] == [30, 10]

@@ -6,8 +6,9 @@ import os
 import time
 import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import BinaryIO, Callable
 
 from ..errors import InputError, OutputError
 
@@ -37,7 +38,7 @@ def require_writable(folder: Path) -> None:
 
 
 def publish(files: Mapping[Path, bytes]) -> None:
-    """Writes each file under a hidden name, then renames them in order. A failure undoes everything."""
+    """Writes every file out of sight, then renames them in order. A failure undoes everything."""
     token = uuid.uuid4().hex[:12]
     staged = {path: path.with_name(f"{_PARTIAL}-{token}-{index}") for index, path in enumerate(files)}
     new_folders = {parent for path in files for parent in path.parents if not parent.exists()}
@@ -45,8 +46,10 @@ def publish(files: Mapping[Path, bytes]) -> None:
         for folder in {path.parent for path in files}:
             folder.mkdir(parents=True, exist_ok=True)
             _sweep(folder)
-        for path, contents in files.items():
-            _write_to_disk(staged[path], contents)
+        with ExitStack() as open_files:
+            namings = [_write_unseen(staged[path], contents, open_files) for path, contents in files.items()]
+            for give_name in namings:
+                give_name()
         _swap_in(staged)
     except BaseException as error:
         for partial in staged.values():
@@ -64,11 +67,26 @@ def publish(files: Mapping[Path, bytes]) -> None:
         raise
 
 
-def _write_to_disk(path: Path, contents: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(contents)
-        file.flush()
-        os.fsync(file.fileno())
+def _write_unseen(path: Path, contents: bytes, open_files: ExitStack) -> Callable[[], None]:
+    """Returns what gives the file its name. On Linux it has none until then, so a kill leaves nothing behind."""
+    try:
+        descriptors = os.open("/proc/self/fd", os.O_RDONLY)
+        open_files.callback(os.close, descriptors)
+        nameless = os.open(path.parent, getattr(os, "O_TMPFILE", 0) | os.O_WRONLY, 0o666)
+    except OSError:
+        with path.open("wb") as file:
+            _write_to_disk(file, contents)
+        return lambda: None
+    open_files.callback(os.close, nameless)
+    with os.fdopen(nameless, "wb", closefd=False) as file:
+        _write_to_disk(file, contents)
+    return lambda: os.link(str(nameless), path, src_dir_fd=descriptors)
+
+
+def _write_to_disk(file: BinaryIO, contents: bytes) -> None:
+    file.write(contents)
+    file.flush()
+    os.fsync(file.fileno())
 
 
 def _swap_in(staged: Mapping[Path, Path]) -> None:

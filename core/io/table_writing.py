@@ -8,20 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from ..monitor import Tick, ignore
 from .table_cells import is_number
 
-_CHUNK_ROWS = 50_000  # bounds the memory that the text takes
+_CHUNK_ROWS = 10_000  # bounds the wait for a cancel
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 _FORMULA = re.compile(r"\s*[=+\-@]")
 
 
-def encode_table(columns: Mapping[str, Sequence[Any]]) -> bytes:
+def encode_table(columns: Mapping[str, Sequence[Any]], tick: Tick = ignore) -> bytes:
     """UTF-8 CSV. NaN and None are blank, and no text can act as a spreadsheet formula."""
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
         raise ValueError(f"The table's columns differ in length: {lengths}")
     lines = [",".join(_quoted(str(name)) for name in columns)]
-    for start in range(0, max(lengths.values(), default=0), _CHUNK_ROWS):
+    rows = max(lengths.values(), default=0)
+    for start in range(0, rows, _CHUNK_ROWS):
+        tick(start / rows)
         chunks = [_written_cells(values[start : start + _CHUNK_ROWS]) for values in columns.values()]
         lines.append("\r\n".join(",".join(row) or '""' for row in zip(*chunks)))
     return "\r\n".join([*lines, ""]).encode()

@@ -203,8 +203,7 @@ def _encode_outputs(results: Results, monitor: Monitor) -> dict[str, bytes]:
         monitor.check()
         encoded[name] = encode_features(features, name)
     for name, columns in results.tables.items():
-        monitor.check()
-        encoded[name] = encode_table(columns)
+        encoded[name] = encode_table(columns, monitor.part(1, 1).tick)
     return {**encoded, **results.records}
 
 

@@ -38,6 +38,7 @@ def run(job: Job) -> Results:
         record = study.record_with(sets[posterior.central])
     _warn_of_priors(ranges, posterior, job.monitor)
     _warn_of_misfit(evidence.observed, simulated, posterior, job.monitor)
+    all_have_limits = (job["ranges"] or "").count("=") == len(ranges)
     return Results(
         numbers={
             "kept_count": keep,
@@ -58,6 +59,7 @@ def run(job: Job) -> Results:
         },
         records={"calibrated": record},
         charts=[chart for index, each in enumerate(ranges) for chart in _charts(each, index, posterior)],
+        unused={"spread"} if all_have_limits else set(),
     )
 
 

@@ -107,6 +107,7 @@ def _fit_chart(predicted: Floats, observed: Floats, fitted: Floats, are_counts: 
             Series("site", predicted, observed, kind="points"),
             Series("Poisson fit" if are_counts else "logistic fit", predicted[order], fitted[order]),
         ],
+        from_zero=False,
     )
 
 

@@ -11,6 +11,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from .errors import InputError
@@ -214,6 +215,11 @@ class TableInput(FileInput):
 class RecordInput(FileInput):
     noun: ClassVar[str] = "run record"
     file_filter: ClassVar[str] = "Run records (*.json)"
+
+    def _accept_one(self, value: Any) -> Any:
+        """A results folder stands for the record in it."""
+        path = Path(value)
+        return str(path / "run.json" if path.is_dir() else path)
 
 
 def declare(kind: type[Parameter], label: str, help: str, default: Any = None, **details: Any) -> Any:

@@ -1,9 +1,11 @@
 """The public names of `faunascape.core`."""
 
+from .analysis.calibration import Posterior, latin_hypercube, reject_samples
 from .analysis.sensitivity import Sensitivity, SensitivityIndex, sensitivity_indices
 from .analysis.suitability.curves import ResponseCurve
 from .analysis.suitability.parameters import SuitabilitySettings, Timeline
 from .analysis.survey.parameters import SurveyDesign
+from .analysis.validation import PoissonFit, fit_poisson
 from .api.edges import edge_area
 from .api.foraging import ForagingResult, simulate_foraging
 from .api.metapopulation import MetapopulationResult, simulate_metapopulation
@@ -26,6 +28,7 @@ from .io.breeding_records import read_thermal_response
 from .io.climate_tables import read_climate
 from .io.landscapes import EdgeLines, EdgeRaster, read_landscape
 from .io.life_tables import read_life_table
+from .io.observations import Observations, read_observations
 from .io.rasters import write_raster
 from .io.vectors import write_features
 from .landscape.cover import Landscape
@@ -76,6 +79,7 @@ __all__ = [
     "MissingPackageError",
     "Monitor",
     "MovingClimate",
+    "Observations",
     "Outcome",
     "OutputError",
     "PatchBird",
@@ -84,6 +88,8 @@ __all__ = [
     "PhenologyResult",
     "PhenologySettings",
     "PhenologyTrends",
+    "PoissonFit",
+    "Posterior",
     "RangeLandscape",
     "RangeResult",
     "RangeSettings",
@@ -112,7 +118,9 @@ __all__ = [
     "edge_area",
     "find_patches",
     "fit_phenology_trends",
+    "fit_poisson",
     "fit_suitability",
+    "latin_hypercube",
     "map_phenology",
     "preset_guilds",
     "random_strip",
@@ -121,10 +129,12 @@ __all__ = [
     "read_june_landscape",
     "read_landscape",
     "read_life_table",
+    "read_observations",
     "read_patch_network",
     "read_range_landscape",
     "read_thermal_response",
     "read_trophic_landscape",
+    "reject_samples",
     "rerun",
     "run_tool",
     "sensitivity_indices",

@@ -54,6 +54,8 @@ class MetapopulationResult:
     links: Links
     migrants: Floats
     """Birds a year along each link."""
+    optimum_position: float
+    """Where the optimum started, before its offset, in km from the equator."""
     climate_speed: float
     range_speed: Floats
     """km a year, for each replicate: the slope of its centre over the years in which it had birds."""
@@ -78,7 +80,7 @@ def simulate_metapopulation(
         f"A run on {count:,} patches with {territories:,.0f} territories",
         "Use fewer patches, years or workers.",
     )
-    position = climate_positions(network, climate)
+    position, start = climate_positions(network, climate)
     links = _links(network, bird, settings, monitor.part(0, 0.2).tick)
     model = MetapopulationModel(network.area_ha, position, links, bird)
     if not model.capacity.any():
@@ -123,29 +125,30 @@ def simulate_metapopulation(
         {"capacity": model.capacity, "climate_km": position, **record.changes()},
         links,
         migrants,
+        start,
         speed,
         np.array([_slope(years, centre) for centre in series["centre_km"]]),
     )
 
 
-def climate_positions(network: PatchNetwork, climate: MovingClimate) -> Floats:
-    """Km towards the pole from the starting optimum."""
-    if not len(network.area_ha):
-        return np.empty(0)
+def climate_positions(network: PatchNetwork, climate: MovingClimate) -> tuple[Floats, float]:
+    """Each patch's km towards the pole from the starting optimum, and where that lies before its offset."""
     position = (
         network.centres.imag / 1000 if network.latitude is None else np.abs(km_from_equator(network.latitude))
     )
     if network.elevation is not None:
         position = position + network.elevation / 1000 * climate.lapse_rate * rates.km_per_degree(climate)
-    if climate.optimum_latitude is None:
-        start = np.average(position, weights=network.area_ha)
-    elif network.latitude is None:
-        raise InputError(
-            "The patches have no CRS, so the latitude of the optimum means nothing. Give their CRS (crs)."
-        )
-    else:
+    if climate.optimum_latitude is not None:
+        if network.latitude is None:
+            raise InputError(
+                "The patches have no CRS, so the latitude of the optimum means nothing. Give their CRS (crs)."
+            )
         start = abs(km_from_equator(np.array([climate.optimum_latitude]))[0])
-    return position - start - climate.optimum_offset
+    elif climate.optimum_position is not None:
+        start = climate.optimum_position
+    else:
+        start = np.average(position, weights=network.area_ha) if len(position) else 0.0
+    return position - start - climate.optimum_offset, float(start)
 
 
 def _links(network: PatchNetwork, bird: PatchBird, settings: MetapopulationSettings, tick: Tick) -> Links:

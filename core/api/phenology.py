@@ -77,7 +77,7 @@ def simulate_phenology(
     population = np.concatenate([each.population for each in batches])
     return PhenologyResult(
         population,
-        np.sum([each.by_day for each in batches], axis=0) / max(np.count_nonzero(population[:, :-1]), 1),
+        np.sum([each.by_day for each in batches], axis=0) / max(sum(each.seasons for each in batches), 1),
     )
 
 

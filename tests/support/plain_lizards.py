@@ -19,14 +19,15 @@ def poisson(mean, random):
 
 
 def trajectory(cycle, dates, settings, first_day, random):
-    """Females at each season's start, and on each calendar day summed over the years."""
+    """Females at the start and on each 1 January, on each day summed over the seasons, and those seasons."""
     females = [Female(cycle.founder_age * 365, protected=True) for _ in range(settings.founders)]
     daily = [survival ** (1 / 365) for survival in cycle.survival]
     oldest, sizes, by_day = len(daily) - 1, [], [0] * 365
-    for elapsed in range(settings.years * 365):
+    seasons, early = 0, first_day > dates.mean_date
+    for elapsed in range((settings.years + early) * 365):
         today = (first_day + elapsed) % 365
         if today == first_day:
-            sizes.append(len(females))
+            seasons += bool(females)
             for female in females:
                 female.date = round(random.gauss(dates.mean_date, dates.sd_date)) % 365
         by_day[today] += len(females)
@@ -47,4 +48,6 @@ def trajectory(cycle, dates, settings, first_day, random):
                     young = poisson(cycle.fecundity[min(max(female.age // 365, 1), oldest)], random)
                     tomorrow += [Female(0) for _ in range(young) if random.random() < cycle.female_share]
         females = tomorrow
-    return [*sizes, len(females)], by_day
+        if today == 364:
+            sizes.append(len(females))
+    return [settings.founders, *sizes[early:]], by_day, seasons

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ...errors import InputError
 from ...parameters import Choice, Declared, Flag, Number, declare, illustrative, published
 
 PAPER = published("Schippers et al. 2011")
@@ -99,6 +100,18 @@ class PatchBird(Declared):
         advanced=True,
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for age in ("young", "adults"):
+            full, *others = (
+                getattr(self, f"{age}_leave_{corner}")
+                for corner in ("worst_full", "worst_empty", "best_full")
+            )
+            if not full and any(others):
+                raise InputError(
+                    f"Eq. A6 divides by {age}_leave_worst_full, so it can be 0 only if the other two are."
+                )
+
 
 @dataclass(frozen=True)
 class MovingClimate(Declared):
@@ -129,7 +142,7 @@ class MovingClimate(Declared):
         "With a DEM, high patches are as cool as ones nearer the pole.",
         6.5,
         "°C per km",
-        source=published("the standard atmosphere"),
+        source=illustrative("that of the standard atmosphere"),
         parent="dem",
     )
     optimum_latitude: float | None = declare(
@@ -140,6 +153,15 @@ class MovingClimate(Declared):
         unit="°",
         low=-90,
         high=90,
+        advanced=True,
+    )
+    optimum_position: float | None = declare(
+        Number,
+        "Place of the optimum at the start",
+        "Instead of a latitude: its distance from the equator, at sea level. Comparisons set it to the "
+        "baseline's.",
+        optional=True,
+        unit="km",
         advanced=True,
     )
     optimum_offset: float = declare(

@@ -22,6 +22,16 @@ def season_start(dates: BreedingDates) -> int:
     return 0 if reach <= dates.mean_date <= DAYS - 1 - reach else round(dates.mean_date - DAYS // 2) % DAYS
 
 
+def census(dates: BreedingDates) -> tuple[int, int]:
+    """The day of the season that is 31 December, and whether the first comes before any breeding.
+
+    >>> census(BreedingDates(200, 20)), census(BreedingDates(360, 20)), census(BreedingDates(10, 20))
+    ((364, 0), (186, 0), (171, 1))
+    """
+    start = season_start(dates)
+    return DAYS - 1 - start, int(start > dates.mean_date)
+
+
 def draw_dates(count: int, dates: BreedingDates, rng: Generator) -> Counts:
     """Days from the season's start."""
     return (

@@ -19,10 +19,12 @@ from ...errors import InputError
 from ...landscape.grid import Counts, Floats, Indices
 from ...landscape.indexing import ragged
 from ...monitor import Tick, ignore
-from .calendar import Ageing, crowding_by_day, draw_dates, season_start
+from .calendar import Ageing, census, crowding_by_day, draw_dates, season_start
 from .parameters import DAYS, BreedingDates, LifeCycle, PhenologySettings
 
 MOST_FEMALES = 20_000_000
+# With more strikes a day than this, it is quicker to test each female.
+_MANY_STRIKES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,11 @@ class Females:
 @dataclass(frozen=True, eq=False)
 class Trajectories:
     population: np.ndarray
-    """Trajectories × (years + 1), at each season's start."""
+    """Trajectories × (years + 1), at the start and on each 1 January."""
     by_day: Floats
-    """For each day of the calendar year, the females summed over all trajectories and years."""
+    """For each day of the calendar year, the females summed over all trajectories and seasons."""
+    seasons: int
+    """How many of those began with females."""
 
 
 def simulate(
@@ -60,7 +64,9 @@ def simulate(
     females = Females(
         extant.repeat(settings.founders), born, born + ageing.age_at_death(len(born), rng, breeds - born)
     )
-    for year in range(settings.years):
+    census_day, lead = census(dates)
+    seasons = 0
+    for year in range(settings.years + lead):
         if not len(females.born):
             break
         breeding = females.dies > breeds
@@ -69,12 +75,14 @@ def simulate(
         litters = rng.poisson(daughters_by_age.take(age) * breeding)
         season = Season(females, breeds, litters, len(extant), ageing, rng, protected=year == 0)
         for day in range(DAYS):
-            tick((year + day / DAYS) / settings.years)
+            tick((year + day / DAYS) / (settings.years + lead))
             by_day[day] += season.live_through(day, crowding[day], rng)
-        sizes[extant, year + 1] = season.alive
+            if day == census_day and year >= lead:
+                sizes[extant, year + 1 - lead] = season.alive
+        seasons += len(extant)
         extant, females = extant[season.alive > 0], season.survivors()
         breeds = draw_dates(len(females.born), dates, rng)
-    return Trajectories(sizes, np.roll(by_day, season_start(dates)))
+    return Trajectories(sizes, np.roll(by_day, season_start(dates)), seasons)
 
 
 class Season:
@@ -113,19 +121,20 @@ class Season:
         # Days × populations, flat. The extra day takes deaths in later years.
         self._changes = np.bincount(self._entry(breeds, adults.population), litters, (DAYS + 1) * populations)
         self._changes -= np.bincount(self._entry(self._dies, self._population), minlength=len(self._changes))
+        self._most_planned = self._planned.max()
         self._until_strike = rng.standard_exponential(populations) / self._planned
 
     def live_through(self, day: int, crowding: float, rng: Generator) -> float:
         """Deaths, which depend on the morning's numbers, and then births. Returns the morning's total."""
         total = self.alive.sum()
-        self._until_strike -= crowding * self.alive
+        hazard = crowding * self.alive
+        if crowding * self._most_planned**2 > _MANY_STRIKES:
+            self._strike_each(hazard, day, rng)
+        self._until_strike -= hazard
         struck = (self._until_strike < 0).nonzero()[0]
         while struck.size:
             planned = self._planned.take(struck)
-            aimed = self._first.take(struck) + (rng.random(len(struck)) * planned).astype(np.intp)
-            victims = aimed.compress((self._spared.take(aimed) < day) & (self._dies.take(aimed) > day))
-            if victims.size:
-                self._kill(victims, day)
+            self._kill(self._first.take(struck) + (rng.random(len(struck)) * planned).astype(np.intp), day)
             waits = self._until_strike[struck] = (
                 self._until_strike.take(struck) + rng.standard_exponential(len(struck)) / planned
             )
@@ -133,19 +142,28 @@ class Season:
         self.alive += self._changes[day * self._count : (day + 1) * self._count]
         return total
 
-    def _kill(self, victims: Indices, day: int) -> None:
-        """At most one in each population."""
+    def _strike_each(self, hazard: Floats, day: int, rng: Generator) -> None:
+        """Deals with the populations that expect many strikes, and takes their hazard off."""
+        crowded = np.flatnonzero(hazard * self._planned > _MANY_STRIKES)
+        owner, females = ragged(self._first.take(crowded), self._planned.take(crowded).astype(np.intp))
+        struck = females.compress(rng.random(len(females)) < -np.expm1(-hazard.take(crowded)).take(owner))
+        self._kill(struck, day)
+        hazard[crowded] = 0
+
+    def _kill(self, struck: Indices, day: int) -> None:
+        victims = struck.compress((self._spared.take(struck) < day) & (self._dies.take(struck) > day))
+        if not victims.size:
+            return
         population = self._population.take(victims)
-        self._changes[self._entry(self._dies.take(victims), population)] += 1
+        np.add.at(self._changes, self._entry(self._dies.take(victims), population), 1.0)
+        np.subtract.at(self.alive, population, 1.0)
         self._dies[victims] = day
-        self.alive[population] -= 1
         mothers = victims.compress(self._litter.take(victims) > 0)
         mothers = mothers.compress(self._born.take(mothers + 1) >= day)
         if mothers.size:
             litters = self._litter.take(mothers)
-            self._changes[self._entry(self._born.take(mothers + 1), self._population.take(mothers))] -= (
-                litters
-            )
+            due = self._entry(self._born.take(mothers + 1), self._population.take(mothers))
+            np.subtract.at(self._changes, due, litters.astype(np.float64))
             unborn = ragged(mothers + 1, litters)[1]
             np.add.at(self._changes, self._entry(self._dies.take(unborn), self._population.take(unborn)), 1.0)
             self._dies[unborn] = -1

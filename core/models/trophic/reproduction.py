@@ -33,9 +33,10 @@ def next_generation(
     community: Community,
     rng: Generator,
 ) -> tuple[Floats, Floats]:
-    """Eqs. 5 to 7, in the cells that have plants and at least the critical population."""
+    """Eqs. 5 to 7, in the cells with the critical population, and plants for at least one butterfly."""
     cells = np.flatnonzero(
-        (butterflies >= max(community.critical_population * cell_km2, 1e-300)) & (capacity > 0)
+        (butterflies >= max(community.critical_population * cell_km2, 1e-300))
+        & (capacity >= min(cell_km2, 1))
     )
     hosts, rate = butterflies.take(cells), growth_rate(temperature.take(cells).astype(np.float64), community)
     escaping = np.exp(

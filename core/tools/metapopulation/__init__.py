@@ -85,6 +85,12 @@ TOOL = Tool(
         Headline("occupied_patches", "Occupied patches", "In the last year."),
         Headline("lag_km", "Lag", "Of the birds' centre behind the optimum's trend, in the last year.", "km"),
         Headline("range_speed", "Range speed", "The slope of the birds' centre over the years.", "km a year"),
+        Headline(
+            "optimum_position",
+            "Start of the optimum",
+            "From the equator, at sea level and before any offset.",
+            "km",
+        ),
         Headline("climate_speed", "Climate speed", "Of the optimum.", "km a year"),
     ),
 )

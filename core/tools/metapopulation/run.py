@@ -57,6 +57,7 @@ def run(job: Job) -> Results:
             "occupied_patches": series["occupied_patches"][:, -1],
             "lag_km": series["lag_km"][:, -1],
             "range_speed": result.range_speed,
+            "optimum_position": result.optimum_position,
             "climate_speed": result.climate_speed,
         },
         rasters={

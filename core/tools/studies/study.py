@@ -88,23 +88,28 @@ class Study:
             monitor.warn(message)
         return [results[key] for key in keys]
 
-    def fix_open_ends(self, others: Sequence[Trial], monitor: Monitor) -> dict[str, int]:
-        """Values for parameters that are left to the model, such as years until steady, which it then reports.
+    def fix_open_ends(self, others: Sequence[Trial], monitor: Monitor) -> dict[str, float]:
+        """Fixes the parameters that were left to the model, and that it reports under the same name.
 
-        Runs that stop in different years would no longer share their random numbers.
+        Otherwise a change would also move them, and be blamed for what that does. They get the baseline's value,
+        except that a count, such as the years until steady, gets the largest of all sides.
         """
-        names = [
-            headline.name
-            for headline in self.tool.outputs_of(Headline)
-            if self.values.get(headline.name, 0) is None
+        reported = {headline.name for headline in self.tool.outputs_of(Headline)}
+        left = [
+            item for item in self.tool.parameters if item.name in reported and self.values[item.name] is None
         ]
-        if not names:
+        if not left:
             return {}
         results = self.run([replace(trial, keep_map=None) for trial in (Trial(), *others)], monitor)
-        fixed = {name: round(max(result.mean(name) for result in results)) for name in names}
+        fixed = {
+            item.name: round(max(result.mean(item.name) for result in results))
+            if getattr(item, "whole", False)
+            else results[0].mean(item.name)
+            for item in left
+        }
         monitor.note(
             "So that runs can be paired, all use "
-            f"{', '.join(f'{name} = {value}' for name, value in fixed.items())}."
+            f"{', '.join(f'{name} = {value:g}' for name, value in fixed.items())}."
         )
         self.values.update(fixed)
         return fixed

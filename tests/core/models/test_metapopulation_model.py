@@ -9,7 +9,11 @@ from faunascape.core.models.metapopulation.connectivity import Links, disc_links
 from faunascape.core.models.metapopulation.model import MetapopulationModel
 
 NO_LINKS = Links(np.empty(0, int), np.empty(0, int), np.empty(0))
-STAYS = {"young_leave_worst_full": 0, "adults_leave_worst_full": 0}
+STAYS = {
+    f"{age}_leave_{corner}": 0
+    for age in ("young", "adults")
+    for corner in ("worst_full", "worst_empty", "best_full")
+}
 
 
 def rng():

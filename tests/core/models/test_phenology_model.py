@@ -68,7 +68,7 @@ def test_the_fast_method_agrees_with_stepping_each_animal(environment, mean, sd)
     dates, chance = BreedingDates(mean, sd), random.Random(1)
     settings = PhenologySettings(environment, 20_000, years=3, founders=2)
     fast = simulate_phenology(CROWDED, dates, settings, Replication(1, seed=1))
-    plain, by_day = map(
+    plain, by_day, seasons = map(
         np.array,
         zip(
             *(
@@ -80,8 +80,27 @@ def test_the_fast_method_agrees_with_stepping_each_animal(environment, mean, sd)
     for year in (1, 2, 3):
         assert stats.ks_2samp(fast.population[:, year], plain[:, year], method="asymp").pvalue > 0.01
         assert abs(fast.population[:, year].mean() - plain[:, year].mean()) < 3.5 * stats.sem(plain[:, year])
-    fast_by_day = fast.through_year * np.count_nonzero(fast.population[:, :-1]) / 20_000
-    assert (np.abs(fast_by_day - by_day.mean(axis=0)) < 4 * stats.sem(by_day)).all()
+    plain_by_day = by_day.sum(axis=0) / seasons.sum()
+    error = stats.sem(by_day - plain_by_day * seasons[:, None]) / seasons.mean()
+    assert (np.abs(fast.through_year - plain_by_day) < 4 * error).all()
+
+
+def test_testing_each_female_equals_aiming_strikes(monkeypatch):
+    settings, finals = PhenologySettings("cyclic", 4000, years=2, founders=6), []
+    for many in (0, 1e9):
+        monkeypatch.setattr(model, "_MANY_STRIKES", many)
+        finals.append(simulate_phenology(CROWDED, None, settings, Replication(1, 1)).population[:, -1])
+    assert stats.ks_2samp(*finals, method="asymp").pvalue > 0.01
+
+
+@pytest.mark.parametrize("dates", [(284, 285), (80, 79)])
+def test_counts_do_not_jump_where_the_season_is_moved(dates):
+    settings = PhenologySettings(trajectories=2000, years=3)
+    kept, moved = (
+        simulate_phenology("short", BreedingDates(mean, 20), settings, Replication(1, 1)).population[:, -1]
+        for mean in dates
+    )
+    assert abs(kept.mean() - moved.mean()) < 4 * np.hypot(stats.sem(kept), stats.sem(moved))
 
 
 def test_without_crowding_the_mean_grows_at_the_matrixs_rate():

@@ -44,7 +44,7 @@ def test_without_density_dependence_one_cell_follows_nicholson_and_bailey():
 
 def test_below_the_critical_population_or_without_plants_a_cell_dies():
     assert not generations(49.9, 5, 1).any() and generations(50, 0, 1)[0, 0] > 50
-    assert not generations(900, 5, 1, capacity=0).any()
+    assert not generations(900, 5, 1, capacity=1e-9, max_growth_rate=0.9).any()
 
 
 def test_dynamics_are_the_same_per_km2_on_any_cell():

@@ -215,3 +215,15 @@ def test_a_changed_input_is_not_answered_from_the_journal(tmp_path):
 def test_bad_scenarios_are_named(birds, tmp_path, change, message):
     with pytest.raises(InputError, match=message):
         run("compare", tmp_path / "out", Log(), baseline=birds, **change)
+
+
+def test_a_new_patch_does_not_move_the_climate_of_the_others(tmp_path):
+    far = write_geojson(tmp_path / "far.geojson", [box(WEST, NORTH + 600_000, WEST + 4000, NORTH + 604_000)])
+    record = baseline("metapopulation", tmp_path, cell_size=2000)
+    rows = read_csv(run("compare", tmp_path / "out", baseline=record, polygons=far).files["differences"])
+    assert {row["number"]: row["change"] for row in rows}["optimum_position"] == "0"
+
+
+def test_a_study_never_overwrites_its_baseline(birds):
+    with pytest.raises(InputError, match="would be overwritten"):
+        run("compare", birds.parent, baseline=birds.parent, parameters="adult_survival=0.6")

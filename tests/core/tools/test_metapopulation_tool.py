@@ -28,7 +28,7 @@ def test_position_is_true_distance_towards_the_pole_in_either_hemisphere(sign):
         box(lon, sign * lat, lon + 0.01, sign * lat + 0.01) for lon, lat in ((0, 50), (25, 50), (10, 51))
     ]
     network = read_patch_network(Features(squares, crs="EPSG:4326"), monitor=Log().monitor)
-    position = climate_positions(network, MovingClimate(optimum_latitude=sign * 50 + 0.005))
+    position, _ = climate_positions(network, MovingClimate(optimum_latitude=sign * 50 + 0.005))
     assert position == pytest.approx([0, 0, 111.24], abs=0.05)
 
 
@@ -37,7 +37,7 @@ def test_hills_are_a_refuge(tmp_path):
     dem = write_tif(
         tmp_path / "dem.tif", np.tile(np.repeat([0.0, 200, 400, 600], 20), (40, 1)), north_up(100, WEST - 500)
     )
-    position = climate_positions(read_patch_network(woods, dem=dem), MovingClimate())
+    position, _ = climate_positions(read_patch_network(woods, dem=dem), MovingClimate())
     assert position[2] - position[0] == pytest.approx(0.2 * 6.5 / 0.0042, rel=1e-3)
     flat, hilly = (
         run(

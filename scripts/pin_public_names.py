@@ -63,4 +63,9 @@ def public_names() -> dict[str, list[str]]:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(json.dumps(public_names(), indent=1) + "\n", encoding="utf-8")
+    # Names are only ever added, so that running this cannot hide a break.
+    path = Path(sys.argv[1])
+    pinned = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    for place, names in public_names().items():
+        pinned[place] = list(dict.fromkeys([*pinned.get(place, ()), *names]))
+    path.write_text(json.dumps(pinned, indent=1) + "\n", encoding="utf-8")

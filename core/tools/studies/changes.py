@@ -12,7 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ...io.changes import CODE_FIELD, ChangedCover, change_habitat
 from ...io.landscapes import CODE, WIDTH, EdgeLines
-from ...io.projection import parse_crs
+from ...io.projection import epsg_code, parse_crs
 from ...io.vectors import open_features, tidy
 from ...landscape.features import Features
 from ...parameters import VectorInput
@@ -36,7 +36,7 @@ class Change:
         details = [
             self.kind,
             self.remove,
-            self.features.crs,
+            epsg_code(self.features.crs) or self.features.crs,
             {name: list(map(float, values)) for name, values in self.features.attributes.items()},
         ]
         return hashlib.sha256(shapes + repr(details).encode()).hexdigest()

@@ -80,7 +80,7 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "compare", {"baseline": folder / "foraging/run.json", "lines": hedges, "line_action": "remove"}
     grouse = {"baseline": folder / "rangedynamics/run.json", "replicates": 1, "ranges": "survival=0.45:0.5"}
     yield "sensitivity", {**grouse, "samples": 4}
-    yield "calibrate", {**grouse, "samples": 20, "targets": "final_population=1000"}
+    yield "calibrate", {**grouse, "samples": 20, "keep": 5, "targets": "final_population=1000"}
     yield (
         "validate",
         {"prediction": folder / "trophic/butterflies.tif", "observations": folder / "survey/points.gpkg"},

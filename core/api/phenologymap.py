@@ -11,7 +11,7 @@ from ..analysis.replicates import generator
 from ..analysis.risk_surface import WIDEST_SD, DateGrid, dates_at, sampling_variance
 from ..errors import InputError
 from ..io.cover_shares import mean_cover_weight
-from ..io.landscapes import CoverSource, open_cover
+from ..io.landscapes import CoverSource, open_cover, open_cover_early
 from ..io.rasters import RasterSource, open_reference
 from ..io.study_area import StudyArea
 from ..landscape.grid import Floats, Grid, Mask, Raster
@@ -87,10 +87,11 @@ def read_june_landscape(
     if (landcover is not None) != bool(len(habitat_classes)):
         raise InputError("To mask the map, give both land cover (landcover) and its codes (habitat_classes).")
     layer = open_reference(source, cell_size, crs)
-    area = StudyArea.around(layer, crs=crs, cell_size=cell_size, monitor=monitor)
+    cover = open_cover_early(landcover, code_field)
+    area = StudyArea.around(layer, [cover], crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(_BYTES_PER_CELL)
     june = area.values(layer, "bilinear")
-    habitat = area.narrow(~np.isnan(june), june, layer.name)
+    habitat = area.outline(june, layer.name)
     if temperature is None:
         station = station or Station()
         june = station.station_temperature - station.lapse_rate * (june - station.station_elevation) / 1000
@@ -101,8 +102,8 @@ def read_june_landscape(
             f"{'metres' if temperature is None else '°C'}, and that its NoData value is set."
         )
     share: Floats = np.ones(area.grid.shape, np.float32)
-    if landcover is not None:
-        cover = open_cover(landcover, code_field, area.grid.cell_size, grid=area.grid)
+    if cover is not None:
+        cover = open_cover(cover, code_field, area.grid.cell_size, grid=area.grid)
         share = mean_cover_weight(area, cover, code_field, dict.fromkeys(habitat_classes, 1.0))
         habitat = area.narrow(habitat, share, cover.name) & (share > _NEGLIGIBLE_WEIGHT)
         if not habitat.any():

@@ -11,20 +11,22 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.cover_shares import mean_cover_weight
-from ..io.landscapes import CoverSource, open_cover
-from ..io.rasters import RasterSource, open_reference, open_unless_array
-from ..io.study_area import StudyArea
+from ..io.landscapes import CoverSource, open_cover, open_cover_early
+from ..io.placement import SAME_PLACE
+from ..io.rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
+from ..io.study_area import CELL_SIZE, StudyArea
 from ..io.suitability_maps import arrange, read_members
-from ..io.vectors import VectorSource
+from ..io.vectors import VectorSource, open_features
 from ..landscape.cover import within_limits
 from ..landscape.features import simple_parts
-from ..landscape.grid import Floats, Grid, Mask
+from ..landscape.grid import Floats, Grid, Mask, block_sums
 from ..models.rangedynamics.habitat import SuitabilitySeries
 from ..models.rangedynamics.parameters import SUITABILITY_THRESHOLD
 from ..monitor import QUIET, Monitor
 from ..parameters import Number
 
 _COUNT = Number("count", "Hens", "", low=0)
+_MOST_PARTS = 25_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +36,12 @@ class RangeLandscape:
     """One for each suitability model and scenario."""
     valid: Mask
     habitat_share: Floats
-    """Of each cell, after the land-cover and elevation masks."""
+    """After the land-cover and elevation masks."""
     elevation: Floats | None = None
     start: Floats | None = None
     """Hens in each cell. Without it they are placed by carrying capacity."""
+    parts: int = 1
+    """Where cells were merged, `suitability` and `habitat_share` keep parts × parts values for each."""
 
 
 def read_range_landscape(
@@ -70,50 +74,61 @@ def read_range_landscape(
     layers = [open_reference(source, cell_size, crs) for source in sources]
     members = arrange(layers, list(years), SUITABILITY_THRESHOLD.accept(threshold), models, scenarios)
     heights = None if dem is None else open_unless_array(dem)
-    area = StudyArea.around(layers[0], [*layers[1:], heights], crs=crs, cell_size=cell_size, monitor=monitor)
-    if not cell_size and area.grid.cell_size < min_cell_size:
-        area = _with_larger_cells(area, min_cell_size)
+    cover = open_cover_early(landcover, code_field)
+    hens = None if start_raster is None else open_unless_array(start_raster)
+    points = None if start_points is None else open_features(start_points, "point")
+    own = StudyArea.around(layers[0], [*layers[1:], heights, cover, hens, points], crs=crs, monitor=monitor)
+    grid = own.grid.resized(CELL_SIZE.accept(cell_size) or _large_enough(own, min_cell_size))
+    merged = grid.cell_size / own.grid.cell_size
+    parts = max(1, min(math.ceil(merged - SAME_PLACE), math.isqrt(_MOST_PARTS // grid.size)))
+    area = replace(own, grid=grid.split(parts))
     area.require_memory(40 + 8 * sum(len(member.bands) for member in members))
-    series, valid = read_members(area, members, scale)
+    # Interpolating would blur good and poor land into what lies on one side of the threshold.
+    series, valid = read_members(area, members, scale, "near" if merged > 1 + SAME_PLACE else "bilinear")
     share = np.ones(area.grid.shape, np.float32)
     if (landcover is None) != (not habitat_classes):
         raise InputError(
             "A land-cover mask needs both the land cover (landcover) and the codes of habitat "
             "(habitat_classes)."
         )
-    if landcover is not None:
-        cover = open_cover(landcover, code_field, area.grid.cell_size, grid=area.grid)
+    if cover is not None:
+        cover = open_cover(cover, code_field, grid.cell_size, grid=own.grid)
         share = mean_cover_weight(area, cover, code_field, dict.fromkeys(habitat_classes, 1.0))
         valid = area.narrow(valid, share, cover.name)
     elevation = None
     if heights is not None:
-        elevation, valid = area.heights(heights, valid)
+        elevation, valid = area.heights(open_raster(heights, own.grid), valid)
     share = np.where(valid & within_limits(elevation, min_elevation, max_elevation), share, 0).astype(
         np.float32
     )
-    start = _read_start(area, valid, start_raster, start_points, count_field)
-    return RangeLandscape(area.grid, series, valid, share, elevation, start)
+    start = _read_start(
+        area, valid, None if hens is None else open_raster(hens, own.grid), points, count_field
+    )
+    mapped = block_sums(valid, parts)
+    if elevation is not None:
+        elevation = block_sums(np.where(valid, elevation, 0), parts) / np.where(mapped, mapped, np.nan)
+    start = None if start is None else block_sums(start, parts)
+    return RangeLandscape(grid, series, mapped > 0, share, elevation, start, parts)
 
 
-def _with_larger_cells(area: StudyArea, min_cell_size: float) -> StudyArea:
-    grid = area.grid
+def _large_enough(area: StudyArea, min_cell_size: float) -> float:
+    """The map's own cell size, or a multiple of it."""
+    own = area.grid.cell_size
+    if own >= min_cell_size:
+        return own
     # Going well past the minimum keeps small the loss from rounding capacity down.
-    factor = math.ceil(min_cell_size * 1.4 / grid.cell_size)
-    size = grid.cell_size * factor
+    size = own * math.ceil(min_cell_size * 1.4 / own)
     area.monitor.warn(
-        f"Cells of {grid.cell_size:g} m hold too few hens, so the model runs on cells of {size:g} m. Set "
-        "cell_size to choose."
+        f"Cells of {own:g} m hold too few hens, so the model runs on cells of {size:g} m. Set cell_size to "
+        "choose."
     )
-    return replace(
-        area,
-        grid=replace(grid, rows=-(-grid.rows // factor), columns=-(-grid.columns // factor), cell_size=size),
-    )
+    return size
 
 
 def _read_start(
     area: StudyArea,
     valid: Mask,
-    raster: RasterSource | None,
+    raster: RasterLayer | None,
     points: VectorSource | None,
     count_field: str | None,
 ) -> Floats | None:

@@ -116,14 +116,15 @@ class _Member:
     ) -> None:
         self._land, self._settings, self._record = land, settings, record
         self._km2 = land.grid.cell_area / 1e6
-        hens_at_best = land.habitat_share * np.float32(species.max_density * self._km2)
+        part_km2 = self._km2 / land.parts**2
+        hens_at_best = land.habitat_share * np.float32(species.max_density * part_km2)
         ceilings, suitable = [], []
         for remembered in remembered_suitability(suitability, record.years.tolist()):
             monitor.check()
-            ceilings.append(ceiling(remembered, suitability.threshold, hens_at_best))
+            ceilings.append(ceiling(remembered, suitability.threshold, hens_at_best, land.parts))
             suitable.append(
                 (land.habitat_share * is_suitable(remembered, suitability.threshold)).sum(dtype=np.float64)
-                * self._km2
+                * part_km2
             )
         self._habitat = {
             "suitable_km2": np.array(suitable),
@@ -187,7 +188,7 @@ def _check_size(
             f"A cell holds at most {min(per_cell):.2g} hens, and capacity is rounded down. Use larger cells "
             "(cell_size)."
         )
-    best = max(float(values.sum()) for series in land.suitability for values in series.maps)
+    best = max(float(values.sum()) for series in land.suitability for values in series.maps) / land.parts**2
     start = 0 if land.start is None else settings.initial_population or float(land.start.sum())
     hens = max(best * max(per_cell), start)
     young = max(

@@ -22,7 +22,7 @@ from ..analysis.suitability.statistics import separates
 from ..errors import InputError
 from ..io.occurrences import Occurrences, choose_response, columns_for_bands, join
 from ..io.predictors import Band, PredictorMaps, future_sets, name_bands, open_bands
-from ..io.rasters import RasterSource, open_reference
+from ..io.rasters import RasterSource, open_reference, open_unless_array
 from ..io.sites import Sites, sites_from_points, sites_from_table
 from ..io.study_area import SMALLER_MAP, StudyArea
 from ..io.table_cells import column_key
@@ -112,7 +112,8 @@ def fit_suitability(
     futures: list[Any] = []
     if rasters:
         reference = open_reference(rasters[0], cell_size, crs)
-        area = StudyArea.around(reference, [sites.outline()], crs=crs, cell_size=cell_size, monitor=monitor)
+        others = [*map(open_unless_array, [*rasters[1:], *later]), sites.outline()]
+        area = StudyArea.around(reference, others, crs=crs, cell_size=cell_size, monitor=monitor)
         maps, futures = _read_maps(area, [*rasters], later, names, sites, timeline)
         names = list(maps.layers)
     elif not (names := names or sites.likely_predictors(response or "", monitor)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..io.study_area import StudyArea
 from ..io.survey_layers import band_labels, bands_in_year, field_names, find_band, holds_years
 from ..landscape.features import Features
 from ..landscape.grid import Counts, Floats, Indices, Mask, Raster
-from ..monitor import QUIET, Monitor, ignore
+from ..monitor import QUIET, Monitor
 from ..replication import Replication
 
 # The suitability tool takes none of these for a predictor. A GeoPackage keeps the last two for itself.
@@ -168,9 +168,7 @@ def _read_truth(layer: RasterLayer, area: StudyArea) -> tuple[Floats, Mask]:
     truth = area.amounts(layer)
     if (truth > _MOST_ANIMALS).any():
         raise InputError(f"{layer.name} has values up to {np.nanmax(truth):g}, too many animals to count.")
-    # This layer outlines the study area, so its NoData is no loss.
-    silent = replace(area, monitor=Monitor(warn=ignore))
-    return truth, silent.narrow(np.ones(area.grid.shape, bool), truth, layer.name)
+    return truth, area.outline(truth, layer.name)
 
 
 def _read_gradient(layer: RasterLayer, year: str | None, valid: Mask, area: StudyArea) -> tuple[Floats, Mask]:

@@ -8,7 +8,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.cover_shares import mean_cover_weight, unlisted_areas
-from ..io.landscapes import CoverSource, EdgeLines, EdgeRaster, open_cover, read_edges
+from ..io.landscapes import (
+    CoverSource,
+    EdgeLines,
+    EdgeRaster,
+    open_cover,
+    open_cover_early,
+    open_edges,
+    read_edges,
+)
 from ..io.missing_codes import refuse_or_score_zero
 from ..io.rasters import RasterSource, open_reference
 from ..io.study_area import Layer, StudyArea
@@ -44,18 +52,20 @@ def read_trophic_landscape(
     """
     settings = settings or TerrainSettings()
     heights = open_reference(dem, cell_size, crs)
-    area = StudyArea.around(heights, crs=crs, cell_size=cell_size, monitor=monitor)
+    cover, edges = open_cover_early(landcover, code_field), open_edges(edges)
+    others = [cover, *(edge.source for edge in edges)]
+    area = StudyArea.around(heights, others, crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(_BYTES_PER_CELL)
     elevation = area.values(heights, "bilinear")
-    valid = area.narrow(~np.isnan(elevation), elevation, heights.name)
+    valid = area.outline(elevation, heights.name)
     share: Floats = np.ones(area.grid.shape)
     if (landcover is not None) != bool(habitat_classes or cover_weights) or (edges and landcover is None):
         raise InputError(
             "To scale the plant's cover, give land cover (landcover) with the codes of habitat "
             "(habitat_classes) or a table of weights (cover_table). Edges need them too."
         )
-    if landcover is not None:
-        cover = open_cover(landcover, code_field, area.grid.cell_size, grid=area.grid)
+    if cover is not None:
+        cover = open_cover(cover, code_field, area.grid.cell_size, grid=area.grid)
         share = _plant_share(
             area, cover, code_field, habitat_classes, cover_weights, score_missing_zero, edges
         )

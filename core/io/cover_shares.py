@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..landscape.grid import Floats, Grid, Raster
-from ..monitor import ignore
+from ..landscape.grid import Floats, Raster
 from .landscapes import CODE, as_codes
 from .missing_codes import MOST_CODES_LISTED
 from .placement import Window
@@ -36,7 +35,8 @@ def mean_cover_weight(
     def count(band: int, window: Window) -> Floats:
         return layer.read(band, window) * 0 + 1
 
-    weighted, counted = (area.values(replace(layer, read=read), "sum") for read in (weigh, count))
+    weighted = area.values(replace(layer, read=weigh), "sum")
+    counted = area.silent.values(replace(layer, read=count), "sum")
     return np.clip(weighted / np.where(counted > 0, counted, np.nan), 0, max(weights.values(), default=0))
 
 
@@ -44,9 +44,7 @@ def _burn_finely(area: StudyArea, polygons: Layer, code_field: str | None) -> Ra
     """Land outside the polygons is mapped but of no class: a layer of woods says that the rest is not wood."""
     grid = area.grid
     finer = int(np.clip(np.sqrt(_MOST_SAMPLES / grid.size), 1, _POLYGON_SAMPLES))
-    fine = Grid(
-        grid.rows * finer, grid.columns * finer, grid.cell_size / finer, grid.west, grid.north, grid.crs
-    )
+    fine = grid.split(finer)
     shapes = area.features(polygons, "polygon")  # type: ignore[arg-type]
     classes = replace(area, grid=fine).burn(shapes, shapes.numbers(code_field or "", CODE).tolist())
     return replace(open_raster(Raster(np.nan_to_num(classes, nan=-1), fine)), name=polygons.name)
@@ -63,7 +61,7 @@ def unlisted_areas(
     area: StudyArea, cover: Layer, code_field: str | None, listed: Container[int]
 ) -> dict[int, float]:
     """The m² within the study area of each class that is not listed."""
-    quiet = replace(area, monitor=replace(area.monitor, note=ignore, warn=ignore))
+    quiet = area.silent
     found: set[int] = set()
     if isinstance(cover, RasterLayer):
 

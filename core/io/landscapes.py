@@ -57,17 +57,19 @@ def read_landscape(
     code_field: str | None = None,
     cell_size: float | None = None,
     crs: str | None = None,
+    beside: Sequence[Features | None] = (),
     bytes_per_cell: float = 40,
     monitor: Monitor = QUIET,
 ) -> Landscape:
     """Land cover (a raster, an array or polygons) with its edges and DEM, on one grid in true metres.
 
     A map is refused before it is read if `bytes_per_cell` for each of its cells would not fit in memory.
+    Layers `beside` it are not read, but may lend their CRS.
     """
     cover = open_cover(landcover, code_field, cell_size, crs)
     heights = None if dem is None else open_unless_array(dem)
-    edges = [replace(edge, source=_open_edge(edge)) for edge in edges]
-    others = [heights, *(edge.source for edge in edges)]
+    edges = open_edges(edges)
+    others = [heights, *(edge.source for edge in edges), *beside]
     area = StudyArea.around(cover, others, crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(bytes_per_cell)
     classes = read_classes(area, cover, code_field)
@@ -79,7 +81,7 @@ def read_landscape(
 
 
 def open_cover(
-    source: CoverSource,
+    source: CoverSource | RasterLayer,
     code_field: str | None,
     cell_size: float | None,
     crs: str | None = None,
@@ -88,25 +90,38 @@ def open_cover(
     """Land cover as a raster, or as polygons if it is no raster. A bare array lies on `grid`, if there is one."""
     if isinstance(source, ChangedCover):
         return overlay(open_cover(source.source, code_field, cell_size, crs, grid), source, code_field)
-    if isinstance(source, (str, os.PathLike)):
-        try:
-            return open_raster(source)
-        except InputError as not_a_raster:
-            try:
-                polygons = open_features(source, "polygon")
-            except InputError as not_polygons:
-                raise (not_polygons if code_field else not_a_raster) from None
-    elif isinstance(source, Features) or hasattr(source, "geometry"):
-        polygons = open_features(source, "polygon")  # type: ignore[arg-type]
-    else:
+    if isinstance(source, np.ndarray):
         return open_raster(source, grid) if grid else open_reference(source, cell_size, crs)
-    if not code_field or not cell_size:
+    cover = open_raster_or_polygons(source, code_field)
+    if isinstance(cover, Features) and not (code_field and cell_size):
+        size = "" if cell_size else " and give a cell size (cell_size)"
         raise InputError(
-            f"{polygons.name} holds polygons. Name the field with their land-cover codes (landcover_field) "
-            "and "
-            "give a cell size (cell_size)."
+            f"{cover.name} holds polygons. Name the field with their land-cover codes (landcover_field){size}."
         )
-    return polygons
+    return cover
+
+
+def open_cover_early(source: CoverSource | None, code_field: str | None) -> Layer | np.ndarray | None:
+    """Opens land cover that masks another map, so that it can lend its CRS. `open_cover` finishes the job."""
+    if isinstance(source, ChangedCover):
+        return open_cover(source, code_field, cell_size=1)
+    if source is None or isinstance(source, np.ndarray):
+        return source
+    return open_raster_or_polygons(source, code_field)
+
+
+def open_raster_or_polygons(source: Any, code_field: str | None) -> Layer:
+    if isinstance(source, Features) or hasattr(source, "geometry"):
+        return open_features(source, "polygon")
+    try:
+        return open_raster(source)
+    except InputError as not_a_raster:
+        if not isinstance(source, (str, os.PathLike)):
+            raise
+        try:
+            return open_features(source, "polygon")
+        except InputError as not_polygons:
+            raise (not_polygons if code_field else not_a_raster) from None
 
 
 def read_classes(area: StudyArea, cover: Layer, code_field: str | None) -> Floats:
@@ -130,6 +145,11 @@ def as_codes(stored: Floats, name: str) -> Floats:
             "that again with nearest neighbour."
         )
     return classes
+
+
+def open_edges(edges: Sequence[EdgeRaster | EdgeLines]) -> list[EdgeRaster | EdgeLines]:
+    """So that their sources can lend their CRS."""
+    return [replace(edge, source=_open_edge(edge)) for edge in edges]
 
 
 def _open_edge(edge: EdgeRaster | EdgeLines) -> Any:

@@ -14,7 +14,7 @@ from shapely.ops import unary_union
 from ..errors import InputError
 from ..landscape.features import Features, simple_parts
 from ..landscape.footprints import Footprint
-from ..landscape.grid import Floats, Grid
+from ..landscape.grid import Floats, Grid, block_sums
 from ..monitor import QUIET, Monitor, ignore
 from .backends import backend
 from .rasters import RasterLayer
@@ -164,11 +164,8 @@ def _footprint(outline: BaseGeometry, grid: Grid) -> Footprint:
         areas = [outline.intersection(box(x - half, y - half, x + half, y + half)).area for x, y in cells]
         return Footprint(top, left, np.reshape(areas, window.shape) / grid.cell_area)
     split = math.ceil(_STEPS_ACROSS_A_SITE / max(window.shape))
-    fine = replace(
-        window, rows=window.rows * split, columns=window.columns * split, cell_size=grid.cell_size / split
-    )
-    inside = backend().burn([outline], [1.0], fine) == 1
-    return Footprint(top, left, inside.reshape(window.rows, split, window.columns, split).mean(axis=(1, 3)))
+    inside = backend().burn([outline], [1.0], window.split(split)) == 1
+    return Footprint(top, left, block_sums(inside, split) / split**2)
 
 
 def choose_bands(names: Sequence[str], wanted: str | None) -> list[int]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..landscape.grid import Floats, Grid, Mask
-from ..monitor import Monitor, ignore
 from .rasters import RasterLayer, RasterSource, open_raster
 from .study_area import StudyArea
 from .table_cells import column_key
@@ -130,8 +129,7 @@ class PredictorMaps:
         """These maps, with the bands added or put in place of their namesakes."""
         layers, valid = dict(self.layers), self.valid
         for name, band in bands.items():
-            # The first layer outlines the study area, so its NoData is no loss.
-            judge = self.area if layers else replace(self.area, monitor=Monitor(warn=ignore))
-            layers[name] = self.area.values(band.layer, "bilinear")
-            valid = judge.narrow(valid, layers[name], band.layer.name)
+            values, source = self.area.values(band.layer, "bilinear"), band.layer.name
+            valid = self.area.narrow(valid, values, source) if layers else self.area.outline(values, source)
+            layers[name] = values
         return replace(self, layers=layers, valid=valid)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
@@ -14,12 +15,12 @@ from ..landscape.grid import Bounds, Floats, Grid
 from .placement import SAME_PLACE, Placement, bounds_of
 
 WGS84 = "EPSG:4326"
-# National grids and Europe's equal-area grid pass. Web Mercator does only at the equator.
+# National grids and Europe's equal-area grid pass. Web Mercator does only in a narrow belt at the equator.
 _AREA_TOLERANCE = 0.01
-_LENGTH_TOLERANCE = 0.03
+LENGTH_TOLERANCE = 0.03
 _UTM_WIDTH_DEGREES = 8
 
-# The caches hold text and booleans only: pyproj's objects must not outlive the thread that made them.
+# The caches hold plain values only: pyproj's objects must not outlive the thread that made them.
 
 
 @lru_cache(maxsize=64)
@@ -81,10 +82,9 @@ def working_grid(placement: Placement, name: str, cell_size: float | None = None
     x_step, y_step = placement.transform[1:3], placement.transform[4:6]
     pixel_area = abs(x_step[0] * y_step[1] - x_step[1] * y_step[0])
     if crs is not None:
-        lengths, area = _ground_scale(placement, name)
-        true_to_scale = abs(area - 1) <= _AREA_TOLERANCE and np.abs(lengths - 1).max() <= _LENGTH_TOLERANCE
-        if not true_to_scale:
-            crs, pixel_area = _local_crs(placement), pixel_area * area
+        centre = _centre_scale(placement, name)
+        if centre.misfit > 1 or _is_poor_at_the_border(placement):
+            crs, pixel_area = _local_crs(placement), pixel_area * centre.area
     if crs == placement.crs:
         west, _, _, north = placement.bounds
         own = Grid(placement.rows, placement.columns, cell_size or math.sqrt(pixel_area), west, north, crs)
@@ -96,22 +96,67 @@ def working_grid(placement: Placement, name: str, cell_size: float | None = None
     return Grid(rows, columns, size, west, north, crs)
 
 
-def _ground_scale(placement: Placement, name: str) -> tuple[Floats, float]:
-    """At the centre: ground metres to a map unit along x and y, and m² to a square unit."""
-    x, y = (float(value) for value in placement.to_map(placement.rows / 2, placement.columns / 2))
-    step = 1e-4 if CRS(placement.crs).is_geographic else 10.0
-    longitude, latitude = reproject(
-        np.array([x, x + step, x]), np.array([y, y, y + step]), placement.crs, WGS84
-    )
-    if len(latitude) < 3 or np.abs(latitude).max() > 90:
+class _Scale(NamedTuple):
+    """How a map's units compare with metres on the ground, at one point."""
+
+    area: float
+    """m² to a square unit."""
+    length_error: float
+    """The larger of those along x and y, as a share."""
+
+    @property
+    def misfit(self) -> float:
+        """Above 1 where a tolerance is exceeded."""
+        return max(abs(self.area - 1) / _AREA_TOLERANCE, self.length_error / LENGTH_TOLERANCE)
+
+
+def _scales(x: Floats, y: Floats, crs: str | None) -> list[_Scale]:
+    """Points that are not on the Earth are dropped."""
+    step = 1e-4 if CRS(crs).is_geographic else 10.0
+    stepped = np.array([x, x + step, x]), np.array([y, y, y + step])
+    longitudes, latitudes = transformer(crs, WGS84).transform(*stepped)
+    scales = []
+    for longitude, latitude in zip(longitudes.T, latitudes.T):
+        if (np.abs(latitude) <= 90).all():
+            bearings, _, metres = Geod(ellps="WGS84").inv(
+                longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:]
+            )
+            lengths = metres / step
+            area = lengths.prod() * abs(np.sin(np.radians(bearings[0] - bearings[1])))
+            scales.append(_Scale(float(area), float(np.abs(lengths - 1).max())))
+    return scales
+
+
+@lru_cache(maxsize=64)
+def _centre_scale(placement: Placement, name: str) -> _Scale:
+    scales = _scales(*placement.to_map([placement.rows / 2], [placement.columns / 2]), placement.crs)
+    if not scales:
         raise InputError(
             f"The coordinates of {name} do not fit {crs_name(placement.crs)}. Assign the right CRS."
         )
-    bearings, _, metres = Geod(ellps="WGS84").inv(
-        longitude[[0, 0]], latitude[[0, 0]], longitude[1:], latitude[1:]
-    )
-    lengths = metres / step
-    return lengths, float(lengths.prod() * abs(np.sin(np.radians(bearings[0] - bearings[1]))))
+    return scales[0]
+
+
+@lru_cache(maxsize=64)
+def _border_scales(placement: Placement, crs: str | None) -> tuple[_Scale, ...]:
+    """Those of `crs`, at the placement's corners and the middles of its sides."""
+    return tuple(_scales(*reproject(*placement.lattice(3), placement.crs, crs), crs))
+
+
+def _is_poor_at_the_border(placement: Placement) -> bool:
+    """No projection is true over a continent, so one gives way only to a far better one."""
+
+    def misfit(crs: str | None) -> float:
+        return max((scale.misfit for scale in _border_scales(placement, crs)), default=0)
+
+    own = misfit(placement.crs)
+    return own > 1 and misfit(_local_crs(placement)) < max(1, own / 2)
+
+
+def length_error(placement: Placement, crs: str | None) -> float:
+    """The largest share by which `crs` gets distances wrong on the placement."""
+    scales = () if crs is None else _border_scales(placement, crs)
+    return max((scale.length_error for scale in scales), default=0)
 
 
 def _local_crs(placement: Placement) -> str:

@@ -12,11 +12,19 @@ from ..errors import InputError
 from ..landscape.features import Features
 from ..landscape.grid import Bounds, Floats, Grid, Indices, Mask
 from ..memory import require_memory
-from ..monitor import QUIET, Monitor
+from ..monitor import QUIET, Monitor, ignore
 from ..parameters import Number
 from .backends import backend
 from .placement import Placement, describe_bounds, overlap
-from .projection import crs_name, looks_like_degrees, parse_crs, same_crs, working_grid
+from .projection import (
+    LENGTH_TOLERANCE,
+    crs_name,
+    length_error,
+    looks_like_degrees,
+    parse_crs,
+    same_crs,
+    working_grid,
+)
 from .rasters import RasterLayer, RasterSource, open_raster
 from .resampling import offset_on_layer, resample, source_window
 from .vectors import VectorSource, extent, open_features, tidy
@@ -25,7 +33,7 @@ Layer = Union[RasterLayer, Features]
 
 _METHOD_NAMES = {"near": "nearest neighbour", "bilinear": "bilinear", "sum": "sum-preserving"}
 _READING_BYTES_PER_CELL = 24
-_CELL_SIZE = Number("cell_size", "Cell size", "", optional=True, low=0, above_low=True)
+CELL_SIZE = Number("cell_size", "Cell size", "", optional=True, low=0, above_low=True)
 SMALLER_MAP = "Clip the map or use larger cells."
 
 
@@ -50,7 +58,7 @@ class StudyArea:
 
         Opened layers among `others` may lend their CRS to a reference that has none.
         """
-        cell_size = _CELL_SIZE.accept(cell_size)
+        cell_size = CELL_SIZE.accept(cell_size)
         bounds = _bounds(reference)
         if bounds is None:
             raise InputError(f"{reference.name} has no geometry.")
@@ -69,7 +77,17 @@ class StudyArea:
                 f"{reference.name} is in {crs_name(own)}, whose units are not true metres here. "
                 f"Results are in {crs_name(grid.crs)}."
             )
+        if (error := length_error(placement, grid.crs)) > LENGTH_TOLERANCE:
+            monitor.warn(
+                f"{reference.name} covers so much of the Earth that distances at its border are off by up to "
+                f"{100 * error:.0f} %. Clip it if they matter."
+            )
         return cls(grid, monitor, given or own)
+
+    @property
+    def silent(self) -> StudyArea:
+        """For reading again what has been remarked on once."""
+        return replace(self, monitor=replace(self.monitor, note=ignore, warn=ignore))
 
     def require_memory(self, bytes_per_cell: float, remedy: str = SMALLER_MAP) -> None:
         job = f"A map of {self.grid.rows:,} × {self.grid.columns:,} cells"
@@ -153,6 +171,10 @@ class StudyArea:
             rows, columns = np.nonzero(backend().burn([shape], [1.0], window) == 1)
             members.append((rows + top) * self.grid.columns + columns + left)
         return members
+
+    def outline(self, values: Floats, name: str) -> Mask:
+        """Where the first layer has values. It sets the study area, so its NoData is no loss."""
+        return self.silent.narrow(np.ones(self.grid.shape, bool), values, name)
 
     def narrow(self, valid: Mask, values: Floats, name: str) -> Mask:
         """The one mask rule: a cell counts only if every layer has a value there. Losses are reported."""

@@ -112,15 +112,15 @@ def _years_from_names(bands: Sequence[tuple[RasterLayer, int]]) -> list[int]:
 
 
 def read_members(
-    area: StudyArea, members: Sequence[Member], scale: float | None
+    area: StudyArea, members: Sequence[Member], scale: float | None, method: str
 ) -> tuple[list[SuitabilitySeries], Mask]:
     """The maps on a scale of 0 to 1, with 0 for NoData, and the cells that have a value in all of them."""
     read: dict[RasterLayer, list[Floats]] = {}
     valid = np.ones(area.grid.shape, bool)
     for layer in dict.fromkeys(layer for member in members for layer, _ in member.bands):
-        read[layer] = [band.astype(np.float32, copy=False) for band in area.bands(layer, "bilinear")]
-        if len(read) == 1:  # the first map sets the study area, so its gaps are no loss
-            valid &= ~np.isnan(read[layer][0])
+        read[layer] = [band.astype(np.float32, copy=False) for band in area.bands(layer, method)]
+        if len(read) == 1:
+            valid = area.outline(read[layer][0], layer.name)
         for band in read[layer]:
             valid = area.narrow(valid, band, layer.name)
     scales = {}

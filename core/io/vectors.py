@@ -106,6 +106,8 @@ def tidy(features: Features, kind: str, crs: str | None, bounds: Bounds | None, 
             counts["partly off the map, counted within it"] += frame is not None and not frame.covers(usable)
             kept.append(index)
             shapes.append(usable)
+    if not len(features):
+        monitor.warn(f"{features.name} has no features.")
     if +counts:
         found = "; ".join(f"{count:,} {what}" for what, count in (+counts).items())
         monitor.warn(f"Of {len(features):,} features in {features.name}: {found}.")

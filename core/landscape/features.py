@@ -42,6 +42,8 @@ class Features:
         for candidate in (name, *(key for key in self.attributes if key.casefold() == name.casefold())):
             if candidate in self.attributes:
                 return self.attributes[candidate]
+        if not len(self):  # some formats keep no fields without features
+            return []
         raise InputError(
             f"{self.name} has no field {name}. Its fields: {', '.join(self.attributes) or 'none'}."
         )

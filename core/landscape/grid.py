@@ -68,6 +68,15 @@ class Grid:
         rows, columns = np.clip(rows, 0, self.rows - 1), np.clip(columns, 0, self.columns - 1)
         return np.where(on_map, rows.astype(np.intp) * self.columns + columns.astype(np.intp), -1)
 
+    def resized(self, cell_size: float) -> Grid:
+        """As many cells of another size as cover this grid, from the same corner."""
+        rows, columns = (max(1, math.ceil(count * self.cell_size / cell_size - 0.01)) for count in self.shape)
+        return Grid(rows, columns, cell_size, self.west, self.north, self.crs)
+
+    def split(self, parts: int) -> Grid:
+        """With each cell cut into parts × parts."""
+        return self.resized(self.cell_size / parts)
+
     def grown_to(self, bounds: Bounds) -> Grid:
         """The same cells, and as many more as it takes to cover `bounds` too."""
         rows, columns = self.position(bounds[0::2], bounds[3::-2])
@@ -115,6 +124,19 @@ class Raster:
     @property
     def bands(self) -> Floats:
         return self.values.reshape(-1, *self.grid.shape)
+
+
+def block_sums(values: np.ndarray, parts: int) -> np.ndarray:
+    """From `Grid.split(parts)` back to the grid.
+
+    >>> block_sums(np.arange(8).reshape(2, 4), 2).tolist()
+    [[10.0, 18.0]]
+    """
+    if parts == 1:
+        return values
+    rows, columns = (size // parts for size in values.shape)
+    strips = values.reshape(rows, parts, -1).sum(axis=1, dtype=np.float64)
+    return strips.reshape(rows, columns, parts).sum(axis=2)
 
 
 def with_nan(values: ArrayLike) -> Floats:

@@ -1,6 +1,10 @@
 """Files as other programs write them, made without the code under test."""
 
+import io
 import json
+import zipfile
+from html import escape
+from string import ascii_uppercase
 
 import numpy as np
 from pyproj import CRS
@@ -94,6 +98,34 @@ def write_layers(path, **sources):
                 str(path), str(source), layerName=name, accessMode="update" if path.exists() else None
             )
     return path
+
+
+def workbook(**sheets):
+    """The bytes of a small .xlsx file. Like Excel, it leaves out empty rows and cells."""
+
+    def cell(place, value):
+        if isinstance(value, str):
+            return f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
+        return "" if value is None else f'<c r="{place}"><v>{value}</v></c>'
+
+    def row(number, values):
+        cells = "".join(cell(f"{letter}{number}", value) for letter, value in zip(ascii_uppercase, values))
+        return f'<row r="{number}">{cells}</row>' if cells else ""
+
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+    buffer, titles, links = io.BytesIO(), "", ""
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("[Content_Types].xml", f'<Types><Override ContentType="{kind}"/></Types>')
+        for i, (title, rows) in enumerate(sheets.items(), 1):
+            titles += f'<sheet name="{title}" sheetId="{i}" r:id="r{i}"/>'
+            links += f'<Relationship Id="r{i}" Type="/worksheet" Target="worksheets/sheet{i}.xml"/>'
+            data = "".join(row(*numbered) for numbered in enumerate(rows, 1))
+            archive.writestr(
+                f"xl/worksheets/sheet{i}.xml", f"<worksheet><sheetData>{data}</sheetData></worksheet>"
+            )
+        archive.writestr("xl/workbook.xml", f"<workbook><sheets>{titles}</sheets></workbook>")
+        archive.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
+    return buffer.getvalue()
 
 
 def patchwork(rows=60, columns=80, seed=0):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...landscape.grid import Floats
+from ...landscape.grid import Floats, block_sums
 
 # Maps are float32, in which 0.7 × 10 falls just short of 7.
 _ROUNDING = 1e-6
@@ -39,15 +39,16 @@ def remembered_suitability(series: SuitabilitySeries, years: Sequence[int]) -> I
         yield suitability
 
 
-def ceiling(suitability: Floats, threshold: float, hens_at_best: Floats) -> np.ndarray:
+def ceiling(suitability: Floats, threshold: float, hens_at_best: Floats, parts: int = 1) -> np.ndarray:
     """Whole hens that a cell holds: K is in proportion to suitability, where that exceeds the threshold.
+
+    Where the maps have parts × parts values for each cell, each is judged alone and their sum is rounded.
 
     >>> ceiling(np.float32([0.2, 0.21, 0.7]), 0.2, np.float32(10)).tolist()
     [0, 2, 7]
     """
-    return np.floor(
-        suitability * is_suitable(suitability, threshold) * hens_at_best * (1 + _ROUNDING)
-    ).astype(np.int32)
+    capacity = block_sums(suitability * is_suitable(suitability, threshold) * hens_at_best, parts)
+    return np.floor(capacity * (1 + _ROUNDING)).astype(np.int32)
 
 
 def is_suitable(suitability: Floats, threshold: float) -> np.ndarray:

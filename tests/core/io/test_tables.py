@@ -5,7 +5,6 @@ import dataclasses
 import io
 import math
 import sys
-import zipfile
 
 import numpy as np
 import pytest
@@ -15,6 +14,7 @@ from hypothesis import strategies as st
 from faunascape.core.errors import InputError, MissingPackageError
 from faunascape.core.io.table_writing import encode_table
 from faunascape.core.io.tables import read_table
+from support.files import workbook
 
 quick = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
@@ -47,34 +47,6 @@ def refusal(function, *args, **kwargs):
     with pytest.raises(InputError) as error:
         function(*args, **kwargs)
     return str(error.value)
-
-
-def workbook(**sheets):
-    """The bytes of a small .xlsx file. Like Excel, it leaves out empty rows and cells."""
-
-    def cell(place, value):
-        if isinstance(value, str):
-            return f'<c r="{place}" t="inlineStr"><is><t>{value}</t></is></c>'
-        return "" if value is None else f'<c r="{place}"><v>{value}</v></c>'
-
-    def row(number, values):
-        cells = "".join(cell(f"{letter}{number}", value) for letter, value in zip("ABCDEF", values))
-        return f'<row r="{number}">{cells}</row>' if cells else ""
-
-    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
-    buffer, titles, links = io.BytesIO(), "", ""
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("[Content_Types].xml", f'<Types><Override ContentType="{kind}"/></Types>')
-        for i, (title, rows) in enumerate(sheets.items(), 1):
-            titles += f'<sheet name="{title}" sheetId="{i}" r:id="r{i}"/>'
-            links += f'<Relationship Id="r{i}" Type="/worksheet" Target="worksheets/sheet{i}.xml"/>'
-            data = "".join(row(*numbered) for numbered in enumerate(rows, 1))
-            archive.writestr(
-                f"xl/worksheets/sheet{i}.xml", f"<worksheet><sheetData>{data}</sheetData></worksheet>"
-            )
-        archive.writestr("xl/workbook.xml", f"<workbook><sheets>{titles}</sheets></workbook>")
-        archive.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
-    return buffer.getvalue()
 
 
 SAME_TABLE = {

@@ -13,7 +13,7 @@ from ..analysis.replicates import run_replicates
 from ..errors import InputError
 from ..io.projection import km_from_equator
 from ..landscape.grid import Counts, Floats
-from ..memory import require_memory
+from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.metapopulation import rates
 from ..models.metapopulation.connectivity import Links, disc_links, outline_links
 from ..models.metapopulation.model import MetapopulationModel
@@ -76,9 +76,10 @@ def simulate_metapopulation(
     territories = network.area_ha.sum() / bird.territory_area
     require_memory(
         count * OccupancyRecord.bytes_per_place(len(years), settings.map_interval)
-        + replication.threads * territories * _BYTES_PER_TERRITORY,
+        + replication.threads * territories * _BYTES_PER_TERRITORY
+        + replication.replicates * len(years) * BYTES_PER_SERIES_ROW,
         f"A run on {count:,} patches with {territories:,.0f} territories",
-        "Use fewer patches, years or workers.",
+        "Use fewer patches, years, replicates or workers, and check the area of a pair (territory_area).",
     )
     position, start = climate_positions(network, climate)
     links = _links(network, bird, settings, monitor.part(0, 0.2).tick)

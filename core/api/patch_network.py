@@ -85,7 +85,7 @@ def read_patch_network(
         (len(members), area.grid.size),
     )
     elevation = None
-    if heights is not None:
+    if heights is not None and len(features):
         values = area.values(heights, "bilinear").ravel()
         known = cells @ np.isfinite(values).astype(np.float32)
         kept = np.flatnonzero(known > 0)

@@ -96,17 +96,12 @@ def _read_polygons(
         opened = opened.with_attributes({id_field: list(range(1, len(opened) + 1))})
     opened.column(id_field)
     if extent(opened) is None:
-        return replace(opened.select([]), crs=opened.crs or parse_crs(crs)), id_field
+        located = replace(opened, crs=opened.crs or parse_crs(crs))
+        return tidy(located, "polygon", located.crs, None, monitor), id_field
     stored = sum(len(shape.wkb) for shape in opened.geometries if shape is not None and not shape.is_empty)
     require_memory(stored * _BYTES_PER_STORED_BYTE, f"Merging {opened.name}", "Clip or simplify the layer.")
     area = StudyArea.around(opened, crs=crs, monitor=monitor)
-    usable = tidy(
-        replace(opened, crs=area.assumed_crs if opened.crs is None else opened.crs),
-        "polygon",
-        area.grid.crs,
-        None,
-        monitor,
-    )
+    usable = area.in_its_crs(opened, "polygon")
     if not len(usable):
         raise InputError(f"{opened.name} holds no polygons.")
     return usable, id_field

@@ -13,7 +13,7 @@ from ..analysis.occupancy import PRESENT, OccupancyRecord
 from ..analysis.replicates import run_replicates
 from ..analysis.variance import variance_shares
 from ..landscape.grid import Floats, Raster
-from ..memory import require_memory
+from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.rangedynamics.habitat import SuitabilitySeries, ceiling, is_suitable, remembered_suitability
 from ..models.rangedynamics.model import FLYWAY_CACHE_BYTES, RangeModel, fill_places, place_hens
 from ..models.rangedynamics.parameters import (
@@ -197,8 +197,12 @@ def _check_size(
     )
     maps = land.grid.size * (8 * years + OccupancyRecord.bytes_per_place(years, settings.map_interval))
     working = land.grid.size * _BYTES_PER_CELL_AND_THREAD + hens * (1 + young) * _BYTES_PER_BIRD
+    runs = replication.replicates * len(land.suitability) * len(sets)
     require_memory(
-        maps + min(FLYWAY_CACHE_BYTES, 48 * land.grid.size * years) + replication.threads * working,
+        runs * years * BYTES_PER_SERIES_ROW
+        + maps
+        + min(FLYWAY_CACHE_BYTES, 48 * land.grid.size * years)
+        + replication.threads * working,
         f"A run of {years:,} years on {land.grid.size:,} cells with up to {hens:,.0f} hens",
-        "Use a smaller map, fewer years, a lower density or fewer workers.",
+        "Use a smaller map, a lower density, or fewer years, replicates or workers.",
     )

@@ -10,8 +10,9 @@ from numpy.random import Generator
 
 from ..analysis.occupancy import mapped_years
 from ..analysis.replicates import run_replicates
-from ..io.study_area import SMALLER_MAP, StudyArea
-from ..landscape.grid import Floats, Raster
+from ..io.study_area import SMALLER_MAP
+from ..landscape.grid import Floats, Grid, Raster
+from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.trophic.climate import Climate
 from ..models.trophic.model import TrophicLandscape, TrophicModel, Year
 from ..models.trophic.parameters import ClimateTrend, Community, TrophicSettings
@@ -42,21 +43,12 @@ def simulate_trophic(
     monitor: Monitor = QUIET,
 ) -> TrophicResult:
     settings, replication = settings or TrophicSettings(), replication or Replication()
-    known = (
-        climate
-        if isinstance(climate, Climate)
-        else Climate.from_trend(climate or ClimateTrend(), land.sea_level_temperature)
-    )
-    first, last = int(known.years[0]), int(known.years[-1])
-    years = np.arange(first, last + 1) if settings.years is None else first + np.arange(settings.years + 1)
+    known = _known(climate, land.sea_level_temperature)
+    years, last = _years(known, settings), int(known.years[-1])
     if known is climate and years[-1] > last:
         monitor.warn(f"The climate table ends in {last}. Later years keep that year's weather.")
     mapped = mapped_years(years.tolist(), settings.map_interval)
-    stack_bytes = 4 * len(_MAPS) * len(mapped)
-    StudyArea(land.grid).require_memory(
-        2 * stack_bytes + replication.threads * (stack_bytes + _WORKING_BYTES_PER_CELL),
-        f"{SMALLER_MAP} Or map fewer years (map_interval).",
-    )
+    require_trophic_memory(land.grid, climate, settings, replication)
     model = TrophicModel(land, community or Community())
 
     def simulate(rng: Generator, tick: Tick) -> tuple[dict[str, Floats], Floats]:
@@ -87,6 +79,31 @@ def simulate_trophic(
         {name: np.array([run[name] for run in runs]) for name in runs[0]},
         {name: Raster.masked(values, land.grid, land.valid, mapped) for name, values in zip(_MAPS, total)},
     )
+
+
+def require_trophic_memory(
+    grid: Grid, climate: ClimateTrend | Climate | None, settings: TrophicSettings, replication: Replication
+) -> None:
+    """It needs only the grid, so it can refuse before the slow work on the terrain."""
+    years = _years(_known(climate, 0), settings).tolist()
+    stack_bytes = 4 * len(_MAPS) * len(mapped_years(years, settings.map_interval))
+    per_cell = 2 * stack_bytes + replication.threads * (stack_bytes + _WORKING_BYTES_PER_CELL)
+    require_memory(
+        grid.size * per_cell + replication.replicates * len(years) * BYTES_PER_SERIES_ROW,
+        f"A run of {len(years) - 1:,} years on {grid.rows:,} × {grid.columns:,} cells",
+        f"{SMALLER_MAP} Or map fewer years (map_interval), or use fewer replicates or workers.",
+    )
+
+
+def _known(climate: ClimateTrend | Climate | None, sea_level_temperature: float) -> Climate:
+    if isinstance(climate, Climate):
+        return climate
+    return Climate.from_trend(climate or ClimateTrend(), sea_level_temperature)
+
+
+def _years(climate: Climate, settings: TrophicSettings) -> np.ndarray:
+    first, last = int(climate.years[0]), int(climate.years[-1])
+    return np.arange(first, last + 1) if settings.years is None else first + np.arange(settings.years + 1)
 
 
 def _present(animals: Floats) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Callable
 
 import numpy as np
 
@@ -20,12 +21,12 @@ from ..io.landscapes import (
 from ..io.missing_codes import refuse_or_score_zero
 from ..io.rasters import RasterSource, open_reference
 from ..io.study_area import Layer, StudyArea
-from ..landscape.grid import Floats
+from ..landscape.grid import Floats, Grid
 from ..landscape.terrain.parameters import TerrainSettings
 from ..landscape.terrain.surface import describe_terrain
 from ..models.trophic.model import TrophicLandscape
 from ..models.trophic.parameters import PUBLISHED_CELL_SIZE
-from ..monitor import QUIET, Monitor
+from ..monitor import QUIET, Monitor, ignore
 
 _BYTES_PER_CELL = 200
 _FITTING_CELL_SIZES = (PUBLISHED_CELL_SIZE / 1.5, PUBLISHED_CELL_SIZE * 1.5)
@@ -43,18 +44,20 @@ def read_trophic_landscape(
     edges: Sequence[EdgeRaster | EdgeLines] = (),
     cell_size: float | None = None,
     crs: str | None = None,
+    check_grid: Callable[[Grid], None] = ignore,
     monitor: Monitor = QUIET,
 ) -> TrophicLandscape:
     """A DEM with its terrain climate.
 
     Land cover and edges scale the plant's cover: by `cover_weights` for each code, or else to 1 on edges and
-    `habitat_classes` and 0 elsewhere.
+    `habitat_classes` and 0 elsewhere. `check_grid` can refuse the map before it is read.
     """
     settings = settings or TerrainSettings()
     heights = open_reference(dem, cell_size, crs)
     cover, edges = open_cover_early(landcover, code_field), open_edges(edges)
     others = [cover, *(edge.source for edge in edges)]
     area = StudyArea.around(heights, others, crs=crs, cell_size=cell_size, monitor=monitor)
+    check_grid(area.grid)
     area.require_memory(_BYTES_PER_CELL)
     elevation = area.values(heights, "bilinear")
     valid = area.outline(elevation, heights.name)

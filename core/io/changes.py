@@ -46,9 +46,8 @@ def overlay(
     codes = [float(code) for polygons in moved for code in polygons.attributes[CODE_FIELD]]
     if isinstance(cover, Features):
         field = code_field or ""
-        return replace(
-            cover, geometries=[*cover.geometries, *shapes], attributes={field: [*cover.column(field), *codes]}
-        )
+        attributes = {field: [*cover.column(field), *codes]}
+        return Features([*cover.geometries, *shapes], attributes, cover.crs, cover.name)
 
     def to_pixel_space(x: Floats, y: Floats) -> tuple[Floats, Floats]:
         rows, columns = cover.placement.to_pixels(x, y)
@@ -89,9 +88,6 @@ def change_habitat(patches: Features, polygons: Features, remove: bool) -> Featu
         else:
             shapes.append(polygon)
     blanks = [None] * (len(shapes) - len(patches))
-    changed = replace(
-        patches,
-        geometries=shapes,
-        attributes={name: [*values, *blanks] for name, values in patches.attributes.items()},
-    )
+    attributes = {name: [*values, *blanks] for name, values in patches.attributes.items()}
+    changed = Features(shapes, attributes, patches.crs, patches.name)
     return tidy(changed, "polygon", patches.crs, None, _SILENT)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..landscape.features import Features, simple_parts
 from ..landscape.footprints import Footprint
 from ..landscape.grid import Floats, Grid, block_sums
-from ..monitor import QUIET, Monitor, ignore
+from ..monitor import QUIET, Monitor
 from .backends import backend
 from .rasters import RasterLayer
 from .sites import Sites
@@ -109,8 +109,7 @@ def place_observations(
     """Keeps the sites of which at least half has `values`. A point is its cell, or a square around it."""
     sites, grid = observations.sites, area.grid
     has_squares = any(shape is not None and "Polygon" in shape.geom_type for shape in sites.geometries)
-    # The sites that are lost are counted below, in one message.
-    on_map = replace(area, monitor=replace(area.monitor, warn=ignore)).features(
+    on_map = area.features(
         replace(sites, attributes={"site": range(len(sites))}), "polygon" if has_squares else "point"
     )
     kept, shapes, footprints, partial = [], [], [], 0

@@ -35,6 +35,12 @@ class Placement:
             grid.rows, grid.columns, (grid.west, grid.cell_size, 0, grid.north, 0, -grid.cell_size), grid.crs
         )
 
+    @classmethod
+    def covering(cls, bounds: Bounds, crs: str | None) -> Placement:
+        """One pixel."""
+        west, south, east, north = bounds
+        return cls(1, 1, (west, (east - west) or 1e-6, 0, north, 0, (south - north) or -1e-6), crs)
+
     def to_map(self, rows: ArrayLike, columns: ArrayLike) -> tuple[Floats, Floats]:
         x, x_column, x_row, y, y_column, y_row = self.transform
         down, across = np.asarray(rows, dtype=float), np.asarray(columns, dtype=float)

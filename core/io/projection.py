@@ -90,8 +90,12 @@ def working_grid(placement: Placement, name: str, cell_size: float | None = None
         own = Grid(placement.rows, placement.columns, cell_size or math.sqrt(pixel_area), west, north, crs)
         if Placement.of(own).offset_on(placement) == (0, 0):
             return own
-    west, south, east, north = bounds_of(*reproject(*placement.lattice(), placement.crs, crs))
-    size = cell_size or float(f"{math.sqrt(pixel_area):.3g}")
+    bounds = bounds_of(*reproject(*placement.lattice(), placement.crs, crs))
+    return grid_over(bounds, cell_size or float(f"{math.sqrt(pixel_area):.3g}"), crs)
+
+
+def grid_over(bounds: Bounds, size: float, crs: str | None) -> Grid:
+    west, south, east, north = bounds
     rows, columns = (max(1, math.ceil(span / size - SAME_PLACE)) for span in (north - south, east - west))
     return Grid(rows, columns, size, west, north, crs)
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..errors import InputError
-from ..parameters import Declared
+from ..parameters import Declared, Number
 from .table_cells import column_key
 from .tables import TableSource, read_table
 
@@ -28,11 +28,16 @@ def read_parameter_sets(source: TableSource, base: D) -> dict[str, D]:
     """A column name, and one for each parameter that varies. An empty cell keeps the value of `base`."""
     table = read_table(source, ["name"])
     table.require_unique("name")
-    known = {column_key(parameter.name): parameter for parameter in base.parameters()}
+    known = {
+        column_key(parameter.name): parameter
+        for parameter in base.parameters()
+        if isinstance(parameter, Number)
+    }
     varied = {}
     for column in table.columns:
         if column_key(column) in known:
-            varied[known[column_key(column)].name] = table.numbers(column, optional=True)
+            parameter = known[column_key(column)]
+            varied[parameter.name] = table.declared(column, parameter, optional=True)
         elif column_key(column) != "name":
             names = ", ".join(parameter.name for parameter in known.values())
             raise InputError(f"{table.name} has a column {column}, which is no parameter. They are {names}.")

@@ -29,6 +29,10 @@ class RecordedInput:
     """From the record's folder, so that a project can be moved as a whole."""
     sha256: str | None
 
+    def places(self, folder: Path) -> list[Path]:
+        """Where it may be now, for a record in `folder`."""
+        return [*([folder / self.relative_path] if self.relative_path else []), Path(self.path)]
+
 
 @dataclass(frozen=True)
 class RunRecord:
@@ -114,8 +118,7 @@ def locate_inputs(record: RunRecord, folder: Path, allow_changed: bool, monitor:
     for entry in record.inputs:
         if entry.sha256 is None:
             continue
-        places = [folder / entry.relative_path] if entry.relative_path else []
-        existing = [place for place in (*places, Path(entry.path)) if place.exists()]
+        existing = [place for place in entry.places(folder) if place.exists()]
         if not existing:
             raise InputError(
                 f"The input {entry.path} is gone. Put it back, or correct its path in {RECORD_NAME}."

@@ -15,19 +15,21 @@ from ..memory import require_memory
 from ..monitor import QUIET, Monitor, ignore
 from ..parameters import Number
 from .backends import backend
-from .placement import Placement, describe_bounds, overlap
+from .placement import Placement, bounds_of, describe_bounds, overlap
 from .projection import (
     LENGTH_TOLERANCE,
     crs_name,
+    grid_over,
     length_error,
     looks_like_degrees,
     parse_crs,
+    reproject,
     same_crs,
     working_grid,
 )
 from .rasters import RasterLayer, RasterSource, open_raster
 from .resampling import offset_on_layer, resample, source_window
-from .vectors import VectorSource, extent, open_features, tidy
+from .vectors import VectorSource, extent, hull_vertices, open_features, tidy
 
 Layer = Union[RasterLayer, Features]
 
@@ -67,12 +69,12 @@ class StudyArea:
         if isinstance(reference, RasterLayer):
             placement = replace(reference.placement, crs=own)
         else:
-            west, south, east, north = bounds
-            placement = Placement(
-                1, 1, (west, (east - west) or 1e-6, 0, north, 0, (south - north) or -1e-6), own
-            )
+            placement = Placement.covering(bounds, own)
         grid = working_grid(placement, reference.name, cell_size)
         if not same_crs(own, grid.crs):
+            if isinstance(reference, Features):  # their reprojected box is wider than they are
+                tight = bounds_of(*reproject(*hull_vertices(reference), own, grid.crs))
+                grid = grid_over(tight, grid.cell_size, grid.crs)
             monitor.warn(
                 f"{reference.name} is in {crs_name(own)}, whose units are not true metres here. "
                 f"Results are in {crs_name(grid.crs)}."
@@ -96,10 +98,10 @@ class StudyArea:
     def bands(self, source: RasterSource | RasterLayer, method: str) -> Iterable[Floats]:
         """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas."""
         self.require_memory(_READING_BYTES_PER_CELL)
-        layer = open_raster(source, self.grid)
-        layer = replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
+        opened = open_raster(source, self.grid)
+        layer = replace(opened, placement=replace(opened.placement, crs=self._crs_of(opened)))
         if source_window(layer, Placement.of(self.grid)) is None:
-            raise self._no_overlap(layer)
+            raise self._no_overlap(opened if self.grid.crs is None else layer)
         if offset_on_layer(layer, self.grid) is None:
             self.monitor.note(
                 f"{layer.name} was resampled ({_METHOD_NAMES[method]}) to {self.grid.cell_size:g} m cells in "
@@ -146,7 +148,7 @@ class StudyArea:
         )
         if not len(usable) and extent(located) is not None:
             if len(tidy(located, kind, located.crs, None, replace(self.monitor, warn=messages.append))):
-                raise self._no_overlap(located)
+                raise self._no_overlap(opened if self.grid.crs is None else located)
             raise InputError(f"{opened.name} holds no {kind}s.")
         for message in messages:
             self.monitor.warn(message)
@@ -188,6 +190,10 @@ class StudyArea:
 
     def _crs_of(self, layer: Layer) -> str | None:
         if self.grid.crs is None:
+            if layer.crs:
+                self.monitor.warn(
+                    f"The study area has no CRS, so the coordinates of {layer.name} are used as they are."
+                )
             return None
         return layer.crs or self.assumed_crs or self.grid.crs
 

@@ -19,6 +19,7 @@ from typing import Any, Union
 import numpy as np
 
 from ..errors import InputError
+from ..memory import require_memory
 from ..parameters import Number
 from .spreadsheets import ZIP_SIGNATURE, read_workbook
 from .table_cells import Notation, column_key, is_missing, is_number, text_key, tidy
@@ -29,6 +30,7 @@ from .table_writing import cell_text, unescape_formula
 TableSource = Union[str, os.PathLike[str], Mapping[str, Sequence[Any]]]
 
 _IN_MEMORY = "the table"
+_BYTES_PER_STORED_BYTE = 40
 
 
 @dataclass(frozen=True)
@@ -97,17 +99,12 @@ class Table:
                 raise self._bad_cell(row, column, _allowed(low, high, whole))
         return values
 
-    def declared(self, column: str, parameter: Number) -> np.ndarray:
+    def declared(self, column: str, parameter: Number, *, optional: bool = False) -> np.ndarray:
         """A column whose values must each suit a declared parameter."""
-        values = self.numbers(column, parameter.low, parameter.high, whole=parameter.whole)
+        values = self.numbers(column, parameter.low, parameter.high, whole=parameter.whole, optional=optional)
         if parameter.above_low and (values == parameter.low).any():
             raise self._bad_cell(int(np.argmax(values == parameter.low)), column, parameter.allowed)
         return values
-
-    def is_numeric(self, column: str) -> bool:
-        """Whether the column has numbers, and nothing else but missing values."""
-        present = [cell for cell in set(self._column(column)) if not is_missing(cell)]
-        return bool(present) and all(map(is_number, present))
 
     def is_mostly_numeric(self, column: str) -> bool:
         """Whether the column is meant as numbers, even if a few cells are at fault."""
@@ -174,6 +171,11 @@ def _read_sheet(path: Path, required: Sequence[str]) -> Sheet:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Choose a .csv or .xlsx file.")
     try:
+        require_memory(
+            path.stat().st_size * _BYTES_PER_STORED_BYTE,
+            f"Reading {path.name}",
+            "Keep only the rows and columns that you need.",
+        )
         content = path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path of the table.") from None

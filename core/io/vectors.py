@@ -15,7 +15,7 @@ from shapely.validation import make_valid
 
 from ..errors import InputError
 from ..landscape.features import Features, map_coordinates, simple_parts
-from ..landscape.grid import Bounds
+from ..landscape.grid import Bounds, Floats
 from ..monitor import Monitor
 from .backends import backend, typed_column
 from .projection import parse_crs, same_crs, transformer
@@ -77,6 +77,13 @@ def extent(features: Features) -> Bounds | None:
         return None
     (west, south), (east, north) = corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)
     return float(west), float(south), float(east), float(north)
+
+
+def hull_vertices(features: Features) -> tuple[Floats, Floats]:
+    """The x and y of enough vertices to find the extent in another CRS."""
+    hulls = (shape.convex_hull for shape in features.geometries if shape is not None and not shape.is_empty)
+    x, y = np.concatenate([np.asarray(getattr(hull, "exterior", hull).coords)[:, :2] for hull in hulls]).T
+    return x, y
 
 
 def tidy(features: Features, kind: str, crs: str | None, bounds: Bounds | None, monitor: Monitor) -> Features:

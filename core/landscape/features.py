@@ -23,13 +23,21 @@ class Features:
     attributes: Mapping[str, Any] = field(default_factory=dict)
     crs: str | None = None
     name: str = "features"
+    selected_from: Sequence[int] | None = None
+    """The `positions` of a selection."""
 
     def __len__(self) -> int:
         return len(self.geometries)
 
+    @property
+    def positions(self) -> Sequence[int]:
+        """Each feature's place in the user's layer, from 1, even after others were skipped."""
+        return range(1, len(self) + 1) if self.selected_from is None else self.selected_from
+
     def select(self, indices: Sequence[int]) -> Features:
         attributes = {name: [values[i] for i in indices] for name, values in self.attributes.items()}
-        return replace(self, geometries=[self.geometries[i] for i in indices], attributes=attributes)
+        shapes, positions = ([values[i] for i in indices] for values in (self.geometries, self.positions))
+        return replace(self, geometries=shapes, attributes=attributes, selected_from=positions)
 
     def with_attributes(self, added: Mapping[str, Any]) -> Features:
         """Adds results beside the user's attributes, under another name where one is taken."""
@@ -51,7 +59,7 @@ class Features:
     def numbers(self, name: str, allowed: Number, fallback: float | None = None) -> Floats:
         """A field as numbers, with `fallback` for empty values."""
         numbers = []
-        for position, value in enumerate(self.column(name), start=1):
+        for position, value in zip(self.positions, self.column(name)):
             if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
                 value = fallback
             try:

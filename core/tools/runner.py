@@ -104,7 +104,9 @@ def execute(
         *(folder / name for name in (*names, SUMMARY_NAME, REPORT_NAME, records.RECORD_NAME)),
         *copies.values(),
     ]
-    refuse_overwriting([*inputs.files, *protected], [*targets, *inputs.snapshots])
+    refuse_overwriting(
+        [*inputs.files, *_inputs_of_records(tool, values), *protected], [*targets, *inputs.snapshots]
+    )
     for parent in {target.parent for target in targets}:
         require_writable(parent)
 
@@ -183,6 +185,21 @@ def _map_inputs(tool: Tool, values: Mapping[str, Any], change: Callable[[str, An
         if isinstance(parameter, FileInput) and value is not None:
             changed[name] = [change(name, item) for item in value] if parameter.many else change(name, value)
     return changed
+
+
+def _inputs_of_records(tool: Tool, values: Mapping[str, Any]) -> list[Path]:
+    """A study also reads the inputs of the runs that it starts from."""
+    paths = [
+        Path(values[item.name])
+        for item in tool.parameters
+        if isinstance(item, RecordInput) and values[item.name]
+    ]
+    return [
+        place
+        for path in paths
+        for entry in records.read_record(path).inputs
+        for place in entry.places(path.parent)
+    ]
 
 
 def _keeping(kept: list[str], tell: Callable[[str], None]) -> Callable[[str], None]:

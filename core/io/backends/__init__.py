@@ -21,6 +21,7 @@ from ...landscape.grid import Floats, Grid, Mask
 from ...monitor import Tick
 from ...packages import is_installed, require
 from ..placement import Placement, Window
+from ..projection import reproject
 
 BACKEND_VARIABLE = "FAUNASCAPE_BACKEND"
 NODATA = -9999.0
@@ -55,7 +56,7 @@ class Backend(Protocol):
         """The stored values, and which of them the file calls valid."""
 
     def warp(self, values: Floats, source: Placement, target: Placement, method: str) -> Floats:
-        """`method` is near, bilinear or sum. NaN is NoData on both sides."""
+        """`method` is near, bilinear or sum. NaN is NoData on both sides. It applies `warp_options`."""
 
     def burn(self, shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) -> Floats:
         """The value of the last shape over each cell's centre, else NaN."""
@@ -80,6 +81,18 @@ def backend() -> Backend:
         raise InputError(f"{BACKEND_VARIABLE} must be rasterio or gdal, not {name}.")
     require(["rasterio", "pyogrio"] if name == "rasterio" else ["osgeo"])
     return cast(Backend, importlib.import_module(f".with_{name}", __name__))
+
+
+def warp_options(source: Placement, target: Placement) -> dict[str, str]:
+    """How far bilinear weights reach. GDAL would guess from the two shapes, and so blur a turned grid."""
+    x, y = target.to_map(target.rows / 2 + np.array([0, 0, 1]), target.columns / 2 + np.array([0, 1, 0]))
+    rows, columns = source.to_pixels(*reproject(x, y, target.crs, source.crs))
+    if len(rows) < 3:
+        return {}
+    return {
+        name: f"{1 / np.hypot(*(pixels[1:] - pixels[0])):.6g}"
+        for name, pixels in (("XSCALE", columns), ("YSCALE", rows))
+    }
 
 
 def strips_to_write(bands: Floats, tick: Tick) -> Iterable[tuple[int, int, Floats]]:

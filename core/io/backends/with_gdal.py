@@ -17,7 +17,7 @@ from ...landscape.features import Features, unused_name
 from ...landscape.grid import Floats, Grid, Mask
 from ...monitor import Tick
 from ..placement import Placement, Window
-from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column
+from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column, warp_options
 
 NAME = "gdal"
 _EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
@@ -125,7 +125,8 @@ def read_band(path: str, band: int, window: Window) -> tuple[np.ndarray, Mask]:
 def warp(values: Floats, source: Placement, target: Placement, method: str) -> Floats:
     with _as_os_errors():
         warped = _in_memory(target)
-        if not gdal.Warp(warped, _in_memory(source, values), resampleAlg=method):
+        options = [f"{key}={value}" for key, value in warp_options(source, target).items()]
+        if not gdal.Warp(warped, _in_memory(source, values), resampleAlg=method, warpOptions=options):
             raise RuntimeError("the layer could not be warped")
         return _values(warped)
 

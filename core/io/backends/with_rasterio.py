@@ -23,7 +23,7 @@ from ...landscape.features import Features, unused_name
 from ...landscape.grid import Floats, Grid, Mask
 from ...monitor import Tick
 from ..placement import Placement, Window
-from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column
+from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column, warp_options
 
 NAME = "rasterio"
 # Warning filters belong to the whole process, so threads take turns.
@@ -69,6 +69,7 @@ def warp(values: Floats, source: Placement, target: Placement, method: str) -> F
             dst_crs=target.crs or ANY_METRIC_CRS,
             dst_nodata=np.nan,
             resampling=_RESAMPLING[method],
+            **warp_options(source, target),
         )
     return warped
 

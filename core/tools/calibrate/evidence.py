@@ -83,7 +83,8 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
     (baseline,) = study.run([Trial(keep_map=counts_output(study.tool))], monitor)
     assert baseline.map is not None
     survey, values = observations_on(job, baseline.map, "sum")
-    x, y = np.array([shape.centroid.coords[0] for shape in survey.sites.geometries]).T
+    # Sites in one row must stay in one quarter, whatever rounding a reprojection adds.
+    x, y = np.round([shape.centroid.coords[0] for shape in survey.sites.geometries], 3).T
     groups = site_groups(totals(survey.footprints, values).astype(np.float32), x, y)
     probe = SurveyProbe(
         baseline.map.grid,

@@ -25,6 +25,7 @@ def run(job: Job) -> Results:
         ranges = read_ranges(job, study)
         if not ranges:
             raise InputError("Name the parameters to calibrate (ranges), such as: survival=0.45:0.6.")
+        study.require_memory(count)
         evidence = read_evidence(job, study, job.monitor.part(0, 0.02))
         sets = _draw(ranges, count, study.values["seed"])
         # On one seed, the posterior would hold that seed's luck and leave out the model's own noise.

@@ -10,6 +10,7 @@ from ...analysis.moments import spread
 from ...api.foraging import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
 from ...io.landscapes import read_edges, read_landscape
 from ...io.study_area import SMALLER_MAP, StudyArea
+from ...io.vectors import open_features
 from ...landscape.cover import Landscape
 from ...landscape.features import Features
 from ...landscape.grid import Indices, Raster
@@ -27,13 +28,14 @@ ByGuild = dict[str, ForagingResult]
 
 
 def run(job: Job) -> Results:
-    land = _landscape(job)
+    zones = None if job["zones"] is None else open_features(job["zones"], "polygon")
+    land = _landscape(job, zones)
     guilds, class_names = choose_guilds(job, land)
     area = StudyArea(land.grid, job.monitor, job["crs"])
     area.require_memory(
         BYTES_PER_CELL + (len(guilds) - 1) * MAP_BYTES_PER_CELL, f"{SMALLER_MAP} Or run fewer guilds at once."
     )
-    zones = None if job["zones"] is None else area.features(job["zones"], "polygon")
+    zones = None if zones is None else area.features(zones, "polygon")
     zone_cells = [] if zones is None else area.cells_within(zones)
     settings, replication = ForagingSettings.pick(job.values), Replication.pick(job.values)
     by_guild = {
@@ -70,7 +72,7 @@ def run(job: Job) -> Results:
     )
 
 
-def _landscape(job: Job) -> Landscape:
+def _landscape(job: Job, zones: Features | None) -> Landscape:
     def read() -> tuple[Landscape, list[str]]:
         warnings: list[str] = []
         land = read_landscape(
@@ -80,6 +82,7 @@ def _landscape(job: Job) -> Landscape:
             code_field=job["landcover_field"],
             cell_size=job["cell_size"],
             crs=job["crs"],
+            beside=[zones],
             bytes_per_cell=BYTES_PER_CELL,
             monitor=replace(job.monitor, warn=warnings.append),
         )

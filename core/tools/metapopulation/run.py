@@ -93,7 +93,7 @@ def run(job: Job) -> Results:
 def _names(patches: Features, field: str | None) -> Sequence[Any]:
     present = {name.casefold() for name in patches.attributes}
     field = field or next((name for name in _ID_FIELDS if name in present), None)
-    return patches.column(field) if field else range(1, len(patches) + 1)
+    return patches.column(field) if field else patches.positions
 
 
 def _patches(network: PatchNetwork, result: MetapopulationResult) -> Features:

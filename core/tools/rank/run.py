@@ -52,8 +52,7 @@ def run(job: Job) -> Results:
         )
     cost_unit = job["cost_field"] or ("km" if change.kind == "line" else "ha")
     table = {
-        name: np.asarray(values)[order]
-        for name, values in {"feature": np.arange(1, len(order) + 1), **columns}.items()
+        name: np.asarray(values)[order] for name, values in {"feature": features.positions, **columns}.items()
     }
     points = Series(
         "effect", table["rank"], table["effect"], table["effect_low"], table["effect_high"], "points"

@@ -25,6 +25,7 @@ def run(job: Job) -> Results:
     with open_study(job) as study:
         measure = study.headline(job["measure"]).name
         ranges = read_ranges(job, study) or _sourced_ranges(job, study)
+        study.require_memory(count_runs(method, len(ranges), samples))
         job.monitor.note(
             f"The {method.title()} method takes {count_runs(method, len(ranges), samples):,} runs of "
             f"{study.tool.id} besides the baseline, with replicates = {study.values['replicates']}, to judge "

@@ -11,11 +11,13 @@ import numpy as np
 
 from ...errors import InputError
 from ...io.changes import CODE_FIELD, ChangedCover, change_habitat
-from ...io.landscapes import CODE, WIDTH, EdgeLines
+from ...io.landscapes import CODE, WIDTH, EdgeLines, open_raster_or_polygons
 from ...io.projection import epsg_code, parse_crs
+from ...io.study_area import StudyArea
 from ...io.vectors import open_features, tidy
 from ...landscape.features import Features
-from ...parameters import VectorInput
+from ...monitor import Monitor, ignore
+from ...parameters import CoverInput, RasterInput, VectorInput
 from ...resources import HEDGE_CODE
 from ..declaration import Job, Tool
 from ..inputs import EDGE_CHANGES
@@ -29,6 +31,8 @@ class Change:
     """With each one's class code and width, where it has them."""
     kind: str
     remove: bool
+    cover_crs: str | None = None
+    """For land cover that has none."""
 
     @property
     def key(self) -> str:
@@ -52,7 +56,9 @@ def read_change(
     opened = open_features(job[layer], kind or "any")
     types = [shape.geom_type for shape in opened.geometries if shape is not None]
     kind = kind or ("polygon" if any("Polygon" in name for name in types) else "line")
-    features = tidy(opened, kind, opened.crs, None, job.monitor)
+    # New patches may lie anywhere. All else changes a map, and must lie on it.
+    area = None if _habitat_input(tool) else _study_area(tool, values, job.monitor)
+    features = area.features(opened, kind) if area else tidy(opened, kind, opened.crs, None, job.monitor)
     if not len(features):
         raise InputError(f"{opened.name} holds no {kind}s to change the landscape with.")
     code, code_field = job[f"{prefix}code"], job[f"{prefix}code_field"]
@@ -81,9 +87,29 @@ def read_change(
         attributes[CODE_FIELD] = (
             features.numbers(code_field, CODE, code) if code_field else np.full(len(features), code)
         )
+    remove = job[f"{prefix}action"] == "remove"
     return Change(
-        replace(features, attributes=attributes), kind, job[f"{prefix}action"] == "remove"
+        replace(features, attributes=attributes), kind, remove, area.assumed_crs if area else None
     ), features
+
+
+def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> StudyArea | None:
+    """That of the model's run, which the first of its declared layers sets."""
+    layers = [
+        open_features(source, item.geometry)
+        if isinstance(item, VectorInput)
+        else open_raster_or_polygons(source, values.get("landcover_field"))
+        for item in tool.parameters
+        if isinstance(item, (RasterInput, CoverInput, VectorInput)) and values[item.name] is not None
+        for source in (values[item.name] if item.many else [values[item.name]])
+    ]
+    if not layers:
+        return None
+    said_by_the_model = replace(monitor, note=ignore, warn=ignore)
+    area = StudyArea.around(
+        layers[0], layers[1:], crs=values["crs"], cell_size=values["cell_size"], monitor=said_by_the_model
+    )
+    return replace(area, monitor=monitor)
 
 
 def _shared_field(features: Features, name: str | None) -> str | None:
@@ -112,6 +138,6 @@ def apply_changes(tool: Tool, values: Mapping[str, Any], changes: Sequence[Chang
         changed[habitat] = patches
     elif polygons:
         changed["landcover"] = ChangedCover(
-            values["landcover"], [change.features for change in polygons], values.get("crs")
+            values["landcover"], [change.features for change in polygons], polygons[0].cover_crs
         )
     return changed

@@ -5,17 +5,19 @@ from __future__ import annotations
 import difflib
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, Callable, NamedTuple
 
 from ...errors import InputError
+from ...io.table_cells import column_key
 from ...io.tables import read_table
 from ...parameters import FileInput, Number
 from ...replication import Replication
 from ..declaration import Job, Tool
 from .study import Study
-
-Limits = tuple[Any, Any]
 
 _ENTRY = re.compile(r"([A-Za-z][\w-]*)(?:=([^:=]+):([^:=]+))?")
 _PROBABILITY_UNITS = ("0–1", "per year")
@@ -37,17 +39,34 @@ class Range:
         return round(inside) if self.whole else inside
 
 
+class _Entry(NamedTuple):
+    name: str
+    limits: tuple[Any, Any] | None
+    where: Callable[[str], str] | None = None
+    """For a table's row, the place of its cell in a column."""
+
+    @contextmanager
+    def blamed(self, column: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.where(column)}: {error}") if self.where else error from None
+
+
 def read_ranges(job: Job, study: Study) -> list[Range]:
     """For a tool with `RANGE_PARAMETERS`. Empty if the user gave none."""
     ranges: dict[str, Range] = {}
-    for name, limits in _entries(job):
-        parameter = _find(study.tool, name)
-        if reason := _why_fixed(parameter, study.values[parameter.name]):
-            raise InputError(f"{parameter.name} cannot be varied: {reason}.")
-        if parameter.name in ranges:
-            raise InputError(f"{parameter.name} has more than one range. Keep one.")
+    for entry in _entries(job):
+        with entry.blamed("parameter"):
+            parameter = _find(study.tool, entry.name)
+            if reason := _why_fixed(parameter, study.values[parameter.name]):
+                raise InputError(f"{parameter.name} cannot be varied: {reason}.")
+            if parameter.name in ranges:
+                raise InputError(f"{parameter.name} has more than one range. Keep one.")
         ranges[parameter.name] = (
-            _between(parameter, *limits) if limits else _implied(parameter, study, job["spread"])
+            _between(parameter, entry, *entry.limits)
+            if entry.limits
+            else _implied(parameter, study, job["spread"])
         )
     return list(ranges.values())
 
@@ -80,14 +99,14 @@ def empty_parameters(study: Study) -> list[str]:
 def unused_parameters(job: Job) -> set[str]:
     """For `Results.unused`: the spread has no bearing if every range has its limits."""
     entries = _entries(job)
-    return {"spread"} if entries and all(limits for _, limits in entries) else set()
+    return {"spread"} if entries and all(entry.limits for entry in entries) else set()
 
 
-def _entries(job: Job) -> list[tuple[str, Limits | None]]:
+def _entries(job: Job) -> list[_Entry]:
     return _from_text(job["ranges"]) + _from_table(job["range_table"])
 
 
-def _from_text(text: str | None) -> list[tuple[str, Limits | None]]:
+def _from_text(text: str | None) -> list[_Entry]:
     entries = []
     for entry in re.findall(r"[^\s,;]+", re.sub(r"\s*([=:])\s*", r"\1", text or "")):
         match = _ENTRY.fullmatch(entry)
@@ -96,11 +115,11 @@ def _from_text(text: str | None) -> list[tuple[str, Limits | None]]:
                 f"The ranges cannot be read at {entry!r}. Write NAME=LOW:HIGH or a name alone, with decimal "
                 "points, such as: survival=0.45:0.6, leading_young."
             )
-        entries.append((match[1], (match[2], match[3]) if match[2] else None))
+        entries.append(_Entry(match[1], (match[2], match[3]) if match[2] else None))
     return entries
 
 
-def _from_table(source: Any) -> list[tuple[str, Limits | None]]:
+def _from_table(source: Any) -> list[_Entry]:
     if source is None:
         return []
     table = read_table(source, ("parameter", "low", "high"))
@@ -111,20 +130,20 @@ def _from_table(source: Any) -> list[tuple[str, Limits | None]]:
         if math.isnan(low) != math.isnan(high):
             place = table.where(row, "low" if math.isnan(low) else "high")
             raise InputError(f"{place}: {name} has only one limit. Give both, or neither.")
-        entries.append((name, None if math.isnan(low) else (low, high)))
+        entries.append(_Entry(name, None if math.isnan(low) else (low, high), partial(table.where, row)))
     return entries
 
 
 def _find(tool: Tool, name: str) -> Number:
-    known = {parameter.name: parameter for parameter in tool.parameters}
-    key = re.sub(r"[\s-]+", "_", name.lower())
-    if key not in known:
-        hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(key, known, 1))
+    known = {column_key(parameter.name): parameter for parameter in tool.parameters}
+    if column_key(name) not in known:
+        names = [parameter.name for parameter in tool.parameters]
+        hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name.lower(), names, 1))
         raise InputError(f"{tool.id} has no parameter {name} to vary.{hint}")
-    parameter = known[key]
+    parameter = known[column_key(name)]
     if not isinstance(parameter, Number):
         what = "a file" if isinstance(parameter, FileInput) else "not a number"
-        raise InputError(f"{key} cannot be varied: it is {what}. Use compare to try another.")
+        raise InputError(f"{parameter.name} cannot be varied: it is {what}. Use compare to try another.")
     return parameter
 
 
@@ -138,13 +157,22 @@ def _why_fixed(parameter: Number, value: Any) -> str | None:
     return None
 
 
-def _between(parameter: Number, low: Any, high: Any) -> Range:
-    try:
-        low, high = (_single(parameter.accept(limit)) for limit in (low, high))
-    except InputError as error:
-        raise InputError(f"The range {parameter.name}={low}:{high} is not allowed. {error}") from None
+def _between(parameter: Number, entry: _Entry, *limits: Any) -> Range:
+    def accepted(column: str, limit: Any) -> float:
+        with entry.blamed(column):
+            try:
+                return _single(parameter.accept(limit))
+            except InputError as error:
+                raise InputError(
+                    f"The range {parameter.name}={limits[0]}:{limits[1]} is not allowed. {error}"
+                ) from None
+
+    low, high = map(accepted, ("low", "high"), limits)
     if low >= high:
-        raise InputError(f"The range of {parameter.name} must go from low to high, not {low:g} to {high:g}.")
+        with entry.blamed("high"):
+            raise InputError(
+                f"The range of {parameter.name} must go from low to high, not {low:g} to {high:g}."
+            )
     return Range(parameter.name, low, high, parameter.whole, parameter.caption)
 
 

@@ -13,6 +13,7 @@ from ...analysis.executors import Executor, open_executor
 from ...errors import InputError
 from ...io import records
 from ...io.journal import Journal
+from ...memory import require_memory
 from ...monitor import Monitor
 from ...parameters import FileInput
 from ...replication import Replication
@@ -22,6 +23,8 @@ from ..runner import recall
 from .trials import Order, Trial, TrialResult, cache_for, carry_out
 
 _MOST_WARNINGS = 10
+_BYTES_PER_RUN = 8000
+_BYTES_PER_REPLICATE = 400
 
 
 @contextmanager
@@ -67,6 +70,10 @@ class Study:
             raise InputError(f"{self.tool.id} has no headline number {name}. It has {', '.join(known)}.")
         return known[wanted]
 
+    def require_memory(self, runs: int) -> None:
+        needed = runs * (_BYTES_PER_RUN + self.values["replicates"] * _BYTES_PER_REPLICATE)
+        require_memory(needed, f"A study of {runs:,} runs", "Use fewer samples or replicates.")
+
     def run(self, trials: Sequence[Trial], monitor: Monitor) -> list[TrialResult]:
         """In the order given. Runs that are in the journal are not repeated."""
         orders = [self._order(trial, max(1, self._threads // max(len(trials), 1))) for trial in trials]
@@ -77,7 +84,9 @@ class Study:
         waiting = list({key: order for key, order in zip(keys, orders) if key not in results}.items())
         if len(results) > 1:
             monitor.note(f"{len(results):,} of {len(results) + len(waiting):,} runs were already finished.")
-        for index, result in self._executor.run(carry_out, [order for _, order in waiting], monitor):
+        at_once = 1 if self._job["scheduler"] else min(self._threads, len(waiting))
+        tasks = [replace(order, at_once=at_once) for _, order in waiting]
+        for index, result in self._executor.run(carry_out, tasks, monitor):
             key, order = waiting[index]
             results[key] = result
             if not order.trial.keep_map:

@@ -15,6 +15,7 @@ from .... import __version__
 from ...cache import Cache
 from ...errors import InputError
 from ...landscape.grid import Raster
+from ...memory import one_of
 from ...monitor import Monitor, ignore
 from .. import find_tool
 from ..declaration import Job, Results, Tool
@@ -66,6 +67,8 @@ class Order:
     inputs: str
     """Stands for the contents of the input files."""
     version: str = __version__
+    at_once: int = 1
+    """How many such runs share this machine's memory."""
 
     @property
     def key(self) -> str:
@@ -99,9 +102,9 @@ def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
     warnings: list[str] = []
     monitor = Monitor(note=ignore, warn=warnings.append, cancelled=stopped)
     values = apply_changes(tool, order.values, trial.changes)
-    results = tool.run(
-        Job(values, monitor, cache=cache_for(order.inputs), needs_maps=bool(trial.probe or trial.keep_map))
-    )
+    job = Job(values, monitor, cache=cache_for(order.inputs), needs_maps=bool(trial.probe or trial.keep_map))
+    with one_of(order.at_once):
+        results = tool.run(job)
     return TrialResult(
         {
             name: np.atleast_1d(np.asarray(values, dtype=float)).tolist()

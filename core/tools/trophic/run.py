@@ -3,7 +3,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...analysis.viability import viability
-from ...api.trophic import simulate_trophic
+from ...api.trophic import require_trophic_memory, simulate_trophic
 from ...api.trophic_landscape import read_trophic_landscape
 from ...io.climate_tables import read_climate
 from ...io.cover_shares import read_cover_weights
@@ -19,6 +19,7 @@ from ..series import band_chart, series_table, trend_table
 def run(job: Job) -> Results:
     table = job["climate_table"]
     climate = ClimateTrend.pick(job.values) if table is None else read_climate(table)
+    settings, replication = TrophicSettings.pick(job.values), Replication.pick(job.values)
     land = read_trophic_landscape(
         job["dem"],
         TerrainSettings.pick(job.values),
@@ -30,14 +31,15 @@ def run(job: Job) -> Results:
         edges=[*edge_layers(job, HEDGE_CODE), *job.values.get(EDGE_CHANGES, ())],
         cell_size=job["cell_size"],
         crs=job["crs"],
+        check_grid=lambda grid: require_trophic_memory(grid, climate, settings, replication),
         monitor=job.monitor.part(0, 0.05),
     )
     result = simulate_trophic(
         land,
         Community.pick(job.values),
         climate,
-        TrophicSettings.pick(job.values),
-        Replication.pick(job.values),
+        settings,
+        replication,
         monitor=job.monitor.part(0.05, 1),
     )
     years, series = result.years, result.series

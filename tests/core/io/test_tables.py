@@ -251,7 +251,7 @@ def test_missing_values(read):
     table = read("id,x,none\na,NA\n,,NA\nc,#N/A,\nd,4,\n")
     np.testing.assert_equal(table.numbers("x", 0, 5, whole=True, optional=True), [np.nan] * 3 + [4])
     np.testing.assert_equal(table.numbers("absent", optional=True), [np.nan] * 4)
-    assert [table.is_numeric(name) for name in table.columns] == [False, True, False]
+    assert [table.is_mostly_numeric(name) for name in table.columns] == [False, True, False]
     assert "row 2, column x: found 'NA'" in refusal(table.numbers, "x")
     assert "row 3, column id: the cell is blank" in refusal(table.texts, "id")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -36,6 +36,7 @@ _MEASURES = (
     *_LEDGER,
 )
 _BYTES_PER_TERRITORY = 600
+_MOST_LAPS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def simulate_metapopulation(
         "Use fewer patches, years, replicates or workers, and check the area of a pair (territory_area).",
     )
     position, start = climate_positions(network, climate)
-    links = _links(network, bird, settings, monitor.part(0, 0.2).tick)
+    links = _links(network, _with_cropped_range(bird, network, monitor), settings, monitor.part(0, 0.2).tick)
     model = MetapopulationModel(network.area_ha, position, links, bird)
     if not model.capacity.any():
         monitor.warn(f"No patch has the {bird.territory_area:g} ha that a pair needs (territory_area).")
@@ -150,6 +151,20 @@ def climate_positions(network: PatchNetwork, climate: MovingClimate) -> tuple[Fl
     else:
         start = np.average(position, weights=network.area_ha) if len(position) else 0.0
     return position - start - climate.optimum_offset, float(start)
+
+
+def _with_cropped_range(bird: PatchBird, network: PatchNetwork, monitor: Monitor) -> PatchBird:
+    """A map that is joined at its sides has no end, and the work grows with the square of the laps."""
+    if not network.wrap_width:
+        return bird
+    longest = network.grid.rows * network.grid.cell_size + _MOST_LAPS * network.wrap_width
+    if bird.max_distance <= longest:
+        return bird
+    monitor.warn(
+        f"Flights (max_distance) were cut at {longest / 1000:,.0f} km: the map's length and {_MOST_LAPS} "
+        "times its width."
+    )
+    return replace(bird, max_distance=longest)
 
 
 def _links(network: PatchNetwork, bird: PatchBird, settings: MetapopulationSettings, tick: Tick) -> Links:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..landscape.features import Features, simple_parts
 from ..landscape.grid import Floats, Indices
 from ..monitor import Monitor, ignore
-from .projection import WGS84, looks_like_degrees, parse_crs, same_crs, transformer
+from .projection import WGS84, crs_name, looks_like_degrees, parse_crs, same_crs, transformer
 from .study_area import StudyArea
 from .table_cells import column_key, is_missing
 from .tables import Table, TableSource, read_table
@@ -118,6 +118,7 @@ class Sites:
             area = StudyArea.around(replace(outline, crs=own), cell_size=1, monitor=Monitor(warn=ignore))
         if area.grid.crs is None or same_crs(own, area.grid.crs):
             return self.places
+        area.monitor.note(f"{self.name} was reprojected to {crs_name(area.grid.crs)}.")
         return np.column_stack(transformer(own, area.grid.crs).transform(*self.places.T))
 
     def _table_with(self, column: str) -> Table:

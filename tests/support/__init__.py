@@ -38,6 +38,6 @@ def flags(parameters):
     """Parameters as command-line words."""
     words = []
     for name, value in parameters.items():
-        values = [] if value is True else value if isinstance(value, (list, tuple)) else [value]
-        words += ["--" + name.replace("_", "-"), *map(str, values)]
+        values = [] if isinstance(value, bool) else value if isinstance(value, (list, tuple)) else [value]
+        words += [("--no-" if value is False else "--") + name.replace("_", "-"), *map(str, values)]
     return words

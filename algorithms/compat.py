@@ -66,6 +66,11 @@ def make_field(name: str, kind: type) -> QgsField:
     return QgsField(name, _FIELD_TYPES[kind])
 
 
+def can_list_reports(feedback: Any) -> bool:
+    """The batch dialog of QGIS 3.22 ends in a Python error if any algorithm hands it an HTML output."""
+    return type(feedback).__name__ != "BatchFeedback"
+
+
 def is_null(value: Any) -> bool:
     return value is None or (isinstance(value, QVariant) and value.isNull())
 

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputLayerDefinition
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
-from ..core.io.publishing import refuse_overwriting
+from ..core.io.publishing import publish, refuse_overwriting
 from ..core.io.records import RECORD_NAME
+from ..core.landscape.features import Features
 from ..core.parameters import FileInput
 from ..core.report.figures import colour_limits
 from ..core.tools.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
-from ..core.tools.reporting import band_limits, coloured_field, feature_values
+from ..core.tools.reporting import band_limits, coloured_field, feature_values, headlines
 from ..core.tools.runner import REPORT_NAME, execute
 from .background import run_in_fresh_thread
+from .compat import can_list_reports, tr
 from .features import write_features
 from .form import OUT, REPORT, RUN_RECORD, key
-from .styling import Look, style_on_load
+from .loading import finish_on_load
+from .styling import Look
 from .values import FormReader
 
 
@@ -57,17 +61,22 @@ class Execution:
         }
         for output in self._wanted(VectorOutput):
             if output.name in made:
-                open_sink = partial(
-                    self._algorithm.parameterAsSink, self._parameters, key(output), self._context
-                )
-                places[output.name] = write_features(results.vectors[output.name], output.geometry, open_sink)
-        for output in self._tool.as_run(results).outputs_of(MapOutput):
-            if output.name in made and self._context.willLoadLayerOnCompletion(places[output.name]):
-                style_on_load(self._context, places[output.name], _look(output, results))
+                places[output.name] = self._deliver(output, results.vectors[output.name])
+        tool = self._tool.as_run(results)
+        for caption, value, remark in headlines(tool, results):
+            self._feedback.pushInfo(f"{caption}: {value}" + f" ({remark})" * bool(remark))
+        report = str(self._folder / REPORT_NAME)
+        self._feedback.pushInfo(f"{tr('Report')}: {report}")
+        looks = {
+            places[output.name]: _look(output, results)
+            for output in (*tool.outputs_of(VectorOutput), *tool.outputs_of(RasterOutput))
+            if output.name in made and self._context.willLoadLayerOnCompletion(places[output.name])
+        }
+        finish_on_load(self._context, looks)
         return {
             **{name.upper(): value for name, value in {**places, **outcome.summary}.items()},
             OUT: str(self._folder),
-            REPORT: str(self._folder / REPORT_NAME),
+            REPORT: report if can_list_reports(self._feedback) else "",
             RUN_RECORD: str(self._folder / RECORD_NAME),
         }
 
@@ -86,10 +95,23 @@ class Execution:
         return [output for output in self._tool.outputs_of(kind) if not self._form.is_empty(key(output))]
 
     def _sink_path(self, output: VectorOutput) -> Path:
-        given = self._parameters[key(output)]
-        if isinstance(given, QgsProcessingOutputLayerDefinition):
-            given = given.sink.valueAsString(self._context.expressionContext())[0]
-        return Path(str(given))
+        return Path(str(self._form.given(key(output))))
+
+    def _deliver(self, output: VectorOutput, features: Features) -> str:
+        """A file is made elsewhere and put in place whole. Memory layers and databases are QGIS's to fill."""
+
+        def write(parameters: dict[str, Any]) -> str:
+            open_sink = partial(self._algorithm.parameterAsSink, parameters, key(output), self._context)
+            return write_features(features, output.geometry, open_sink)
+
+        path = self._sink_path(output)
+        appends = getattr(self._parameters[key(output)], "useRemapping", bool)()
+        if appends or not (path.is_absolute() and path.suffix) or "|" in str(path):
+            return write(self._parameters)
+        with tempfile.TemporaryDirectory() as draft:
+            write({key(output): str(Path(draft, path.name))})
+            publish({path.with_name(part.name): part.read_bytes() for part in Path(draft).iterdir()})
+        return self._form.read("OutputLayer", key(output))
 
     def _do_not_load(self, paths: list[str]) -> None:
         planned = self._context.layersToLoadOnCompletion()
@@ -105,4 +127,5 @@ def _look(output: MapOutput, results: Results) -> Look:
         return Look(output, band_limits(output, raster), band_names=raster.band_names)
     features, vector = results.vectors[output.name], cast(VectorOutput, output)
     limits = colour_limits(feature_values(vector, features), output.style)
-    return Look(output, [limits], field=coloured_field(vector, features))
+    names = list(features.attributes)
+    return Look(output, [limits], field=names.index(coloured_field(vector, features)) - len(names))

@@ -1,4 +1,4 @@
-"""Names and colours for the layers that a run puts on the canvas."""
+"""Colours for the layers that a run puts on the canvas."""
 
 from __future__ import annotations
 
@@ -6,21 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis import core as qgs
-from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
+from ..core.report.figures import class_borders
 from ..core.report.page import readable
 from ..core.report.styles import Style
 from ..core.tools.declaration import MapOutput
-from . import compat, temporal
+from . import compat
 from .compat import tr
 
-_VECTOR_CLASSES = 5
+_FEW_FEATURES = 300
 _OUTLINE = QColor("#333333")
 _EMPTY = QColor("#ccccc7")
-
-# QGIS holds only the C++ half of a post-processor. Without a reference here the Python half is collected.
-_waiting: list[_Styler] = []
 
 
 @dataclass(frozen=True)
@@ -29,57 +26,8 @@ class Look:
     limits: list[tuple[float, float]]
     """For each band."""
     band_names: tuple[str, ...] = ()
-    field: str = ""
-
-
-def style_on_load(context: qgs.QgsProcessingContext, destination: str, look: Look) -> None:
-    _waiting[:] = [styler for styler in _waiting if not (styler.finished or sip.isdeleted(styler))]
-    _waiting.append(_Styler(look))
-    details = context.layerToLoadOnCompletionDetails(destination)
-    details.forceName = True
-    details.setPostProcessor(_waiting[-1])
-
-
-class _Styler(qgs.QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, look: Look) -> None:
-        super().__init__()
-        self._look = look
-        self.finished = False
-
-    def postProcessLayer(
-        self, layer: qgs.QgsMapLayer, context: qgs.QgsProcessingContext, feedback: Any
-    ) -> None:
-        if isinstance(layer, qgs.QgsRasterLayer):
-            _show_bands(layer, self._look, context.project())
-        else:
-            _colour_features(layer, self._look)
-        layer.triggerRepaint()
-        self.finished = True
-
-
-def _show_bands(layer: qgs.QgsRasterLayer, look: Look, project: qgs.QgsProject) -> None:
-    """The loaded layer shows the first band, or the last year. Each other band gets a layer in a group."""
-    name, count = layer.name(), len(look.band_names)
-    if count < 2:
-        colour_band(layer, 0, look)
-        return
-    years = temporal.timeline(look.band_names) if getattr(look.output, "temporal", False) else []
-    title = tr("Earlier years: {name}") if years else tr("Other bands: {name}")
-    group = project.layerTreeRoot().insertGroup(0, title.format(name=name))
-    for band, band_name in enumerate(look.band_names):
-        shown = layer
-        if band != (count - 1 if years else 0):
-            shown = qgs.QgsRasterLayer(layer.source(), name)
-            node = group.addLayer(project.addMapLayer(shown, False))
-            node.setItemVisibilityChecked(bool(years))
-            node.setExpanded(False)
-        shown.setName(f"{band_name}: {name}")
-        colour_band(shown, band, look)
-        if years:
-            temporal.show_during(shown, years, band)
-    if years:
-        group.setExpanded(False)
-        temporal.show_last_year(years)
+    field: int = -1
+    """The one to colour by, counted from the end: a shapefile cuts names, and a GeoPackage puts an id first."""
 
 
 def _ramp(style: Style) -> qgs.QgsGradientColorRamp:
@@ -127,32 +75,40 @@ def _clear_at_zero(items: list[Any], fade: float) -> list[Any]:
     return sorted([*(item for item in items if item is not nearest), *added], key=lambda item: item.value)
 
 
-def _colour_features(layer: qgs.QgsVectorLayer, look: Look) -> None:
-    low, high = look.limits[0]
-    ramp = _ramp(look.output.style)
-    borders = [low + (high - low) * step / _VECTOR_CLASSES for step in range(_VECTOR_CLASSES + 1)]
+def colour_features(layer: qgs.QgsVectorLayer, look: Look) -> None:
+    style = look.output.style
+    ramp, borders = _ramp(style), class_borders(look.limits[0], style)
     ranges = []
-    if look.output.style.hide_zero:
+    if style.hide_zero:
         # The first class that holds a value wins, so this one takes the zeros.
-        ranges.append(qgs.QgsRendererRange(0, 0, _symbol(layer, _EMPTY, look), "0"))
-    for step, (start, end) in enumerate(zip(borders, borders[1:])):
-        symbol = _symbol(layer, ramp.color(step / (_VECTOR_CLASSES - 1)), look)
-        # The outer classes are open, since the limits leave out extreme values.
-        span = (-1e300 if step == 0 else start, 1e300 if step == _VECTOR_CLASSES - 1 else end)
-        ranges.append(qgs.QgsRendererRange(*span, symbol, f"{readable(start)} to {readable(end)}"))
-    layer.setRenderer(qgs.QgsGraduatedSymbolRenderer(look.field, ranges))
+        ranges.append(qgs.QgsRendererRange(0, 0, _symbol(layer, _EMPTY, style), "0"))
+    # The outer classes are open, since the limits leave out extreme values.
+    inner = [readable(border) for border in borders[1:-1]]
+    labels = [
+        f"up to {inner[0]}",
+        *(f"{low} to {high}" for low, high in zip(inner, inner[1:])),
+        f"over {inner[-1]}",
+    ]
+    ends = [-1e300, *borders[1:-1], 1e300]
+    for step, label in enumerate(labels):
+        symbol = _symbol(layer, ramp.color(step / (len(labels) - 1)), style)
+        ranges.append(qgs.QgsRendererRange(ends[step], ends[step + 1], symbol, label))
+    layer.setRenderer(qgs.QgsGraduatedSymbolRenderer(layer.fields().names()[look.field], ranges))
 
 
-def _symbol(layer: qgs.QgsVectorLayer, colour: QColor, look: Look) -> qgs.QgsSymbol:
+def _symbol(layer: qgs.QgsVectorLayer, colour: QColor, style: Style) -> qgs.QgsSymbol:
     symbol = qgs.QgsSymbol.defaultSymbol(layer.geometryType())
     symbol.setColor(colour)
+    few = layer.featureCount() <= _FEW_FEATURES
     if isinstance(symbol, qgs.QgsLineSymbol):
-        symbol.setWidth(0.6)
-    elif look.output.style.outline_only:
+        symbol.setWidth(1.0 if few else 0.4)
+        if few:
+            # A dark casing keeps pale lines visible on any land cover.
+            symbol.insertSymbolLayer(0, qgs.QgsSimpleLineSymbolLayer(_OUTLINE, 1.4))
+    elif style.outline_only:
         symbol.changeSymbolLayer(0, qgs.QgsSimpleLineSymbolLayer(colour, 0.9))
         symbol.symbolLayer(0).setDrawInsidePolygon(True)
     else:
-        symbol.symbolLayer(0).setStrokeColor(
-            _OUTLINE if isinstance(symbol, qgs.QgsMarkerSymbol) else colour.darker(130)
-        )
+        outlined = few or isinstance(symbol, qgs.QgsMarkerSymbol)
+        symbol.symbolLayer(0).setStrokeColor(_OUTLINE if outlined else colour.darker(130))
     return symbol

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsRasterLayer,
 )
 
@@ -31,8 +32,15 @@ class FormReader:
         """Calls QGIS's parameterAs… of that name."""
         return getattr(self._algorithm, f"parameterAs{method}")(self._parameters, name, self._context)
 
-    def is_empty(self, name: str) -> bool:
+    def given(self, name: str) -> Any:
+        """The value as it came. A destination gives its text, which batch mode leaves empty to skip it."""
         value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            return value.sink.valueAsString(self._context.expressionContext())[0]
+        return value
+
+    def is_empty(self, name: str) -> bool:
+        value = self.given(name)
         return is_null(value) or (isinstance(value, (str, list)) and not value)
 
     def setting(self, parameter: declared.Parameter) -> Any:

@@ -8,14 +8,16 @@ from .analysis.survey.parameters import SurveyDesign
 from .analysis.validation import PoissonFit, fit_poisson
 from .api.edges import edge_area
 from .api.foraging import ForagingResult, simulate_foraging
+from .api.june_landscape import JuneLandscape, read_june_landscape
 from .api.metapopulation import MetapopulationResult, simulate_metapopulation
 from .api.patch_network import PatchNetwork, read_patch_network
-from .api.patches import find_patches, random_strip
+from .api.patches import find_patches
 from .api.phenology import PhenologyResult, simulate_phenology
-from .api.phenologymap import JuneLandscape, PhenologyMap, map_phenology, read_june_landscape
+from .api.phenologymap import PhenologyMap, map_phenology
 from .api.phenologytrends import PhenologyTrends, fit_phenology_trends
 from .api.range_landscape import RangeLandscape, read_range_landscape
 from .api.rangedynamics import RangeResult, simulate_range
+from .api.strip import random_strip
 from .api.suitability import SuitabilityResult, fit_suitability
 from .api.survey import SurveyResult, simulate_survey
 from .api.terrain import TerrainMaps, analyse_terrain

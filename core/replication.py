@@ -21,6 +21,7 @@ class Replication(Declared):
         "Replicates",
         "Independent runs. Results are their mean and spread.",
         10,
+        unit="runs",
         whole=True,
         low=1,
         high=1_000_000,

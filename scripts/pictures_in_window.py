@@ -11,12 +11,13 @@ from typing import Any
 
 import processing
 from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QTreeView
 from qgis.utils import iface
 
 FOLDER = Path(os.environ["PICTURE_FOLDER"])
+PROJECT = QgsProject.instance()
 EDGE_COLOUR = QColor("#3d5a2a")
 
 
@@ -31,6 +32,7 @@ def arrange_window() -> None:
     window.resize(1400, 860)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() in ("Layers", "ProcessingToolbox"))
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [330], Qt.Orientation.Horizontal)
     toolbox = window.findChild(QDockWidget, "ProcessingToolbox")
     toolbox.searchBox.setText("faunascape")
     wait(1)
@@ -50,23 +52,27 @@ def add_layer(name: str, path: str) -> None:
         relief = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 55)
         relief.setOpacity(0.55)
         layer.setRenderer(relief)
-    QgsProject.instance().addMapLayer(layer)
+    PROJECT.addMapLayer(layer)
     if layer.crs().isValid():
-        QgsProject.instance().setCrs(layer.crs())
+        PROJECT.setCrs(layer.crs())
     wait(0.2)
-    QgsProject.instance().layerTreeRoot().findLayer(layer).setExpanded(False)
+    PROJECT.layerTreeRoot().findLayer(layer).setExpanded(False)
 
 
 def as_layers(value: Any) -> Any:
     if isinstance(value, list):
         return [as_layers(item) for item in value]
-    return next((layer.id() for layer in QgsProject.instance().mapLayersByName(str(value))), value)
+    return next((layer.id() for layer in PROJECT.mapLayersByName(str(value))), value)
 
 
 def play(name: str, scene: dict[str, Any]) -> None:
-    QgsProject.instance().clear()
+    PROJECT.clear()
     for layer_name, path in scene.get("layers", {}).items():
         add_layer(layer_name, path)
+    if "demo" in scene:
+        processing.run("faunascape:demo", {"LANDSCAPE": scene["demo"]})
+        PROJECT.layerTreeRoot().findLayer(PROJECT.mapLayersByName("Land cover")[0]).setExpanded(True)
+        photograph_window(f"{name}-demo")
     wait(0.5)
     parameters = {key: as_layers(value) for key, value in scene["parameters"].items()}
     dialog = processing.createAlgorithmDialog(f"faunascape:{scene['tool']}")
@@ -85,8 +91,12 @@ def play(name: str, scene: dict[str, Any]) -> None:
         raise RuntimeError(f"{name} failed: {dialog.findChild(QTextEdit, 'txtLog').toPlainText()}")
     dialog.close()
     for hidden in scene.get("hide", []):
-        layer = QgsProject.instance().mapLayersByName(hidden)[0]
-        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+        layer = PROJECT.mapLayersByName(hidden)[0]
+        PROJECT.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    photograph_window(name)
+
+
+def photograph_window(name: str) -> None:
     arrange_window()
     iface.mapCanvas().zoomToFullExtent()
     wait(2.5)

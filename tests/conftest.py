@@ -1,4 +1,5 @@
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,15 @@ def data(shared):
 @pytest.fixture(scope="session")
 def bird_tables(data):
     return {"guild_table": data / "bird_guild_params.csv", "habitat_table": data / "bird_habitat_params.csv"}
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", "size=3m", "tmpfs", disk], capture_output=True
+    ).returncode:
+        pytest.skip("only root can mount a small disk; the test with a file size limit stands in")
+    yield disk
+    subprocess.run(["umount", disk], check=True)

@@ -176,9 +176,9 @@ def _sobol(outcomes: Floats, seed: int) -> dict[str, SensitivityIndex]:
             num_resamples=_RESAMPLES,
             seed=_nonzero(seed),
         )
+    # Older SALib gives NaN where a resample has no variance. The index could then be anything from 0 to 1.
+    margins = {key: np.nan_to_num(found[f"{key}_conf"], nan=1.0, posinf=1.0) for key in keys.values()}
     return {
-        name: SensitivityIndex(
-            found[key], found[key] - found[f"{key}_conf"], found[key] + found[f"{key}_conf"]
-        )
+        name: SensitivityIndex(found[key], found[key] - margins[key], found[key] + margins[key])
         for name, key in keys.items()
     }

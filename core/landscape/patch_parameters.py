@@ -31,6 +31,7 @@ class Strip(Declared):
         "Patches on the strip",
         "Discs that do not overlap.",
         3000,
+        unit="count",
         whole=True,
         low=1,
         high=1_000_000,

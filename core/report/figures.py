@@ -23,6 +23,7 @@ _MAP_PIXELS = 900
 _EMPTY_LAND = "#eceae4"
 _SAMPLE = 2_000_000
 _TOP_PERCENTILE = 99.9
+_LEGEND_LETTERS = 84
 
 
 def colour_limits(values: Floats, style: Style) -> tuple[float, float]:
@@ -42,6 +43,21 @@ def colour_limits(values: Floats, style: Style) -> tuple[float, float]:
         low = min(low, 0.0)
     ticks = MaxNLocator(20).tick_values(low, high if high > low else low + 1)
     return float(ticks[0]), float(ticks[-1])
+
+
+def class_borders(limits: tuple[float, float], style: Style) -> list[float]:
+    """Round numbers that cut a ramp into about five classes. A centred ramp has a class around 0.
+
+    >>> class_borders((0, 5700), Style()), class_borders((-60, 60), Style(centred=True))
+    ([0.0, 1000.0, 2000.0, 3000.0, 4000.0, 5000.0, 6000.0], [-50.0, -30.0, -10.0, 10.0, 30.0, 50.0])
+    """
+    if style.centred:
+        power = 10.0 ** math.floor(math.log10(limits[1] / 5))
+        step = power * max(factor for factor in (1, 2, 5) if factor * power <= limits[1] / 4.999)
+        borders = [step * odd for odd in range(-5, 6, 2)]
+    else:
+        borders = list(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(*limits))
+    return [float(f"{border:.12g}") + 0.0 for border in borders]
 
 
 def raster_png(values: Floats, grid: Grid, style: Style, limits: tuple[float, float], legend: str) -> bytes:
@@ -98,7 +114,11 @@ def chart_png(chart: Chart) -> bytes:
     if all(np.issubdtype(np.asarray(series.x).dtype, np.integer) for series in chart.series):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if 1 < len(labels) <= 2 * len(DISTINCT):
-        axes.legend(handles.values(), [_literal(label) for label in handles], frameon=False, fontsize="small")
+        # Above the frame, where it hides no data.
+        texts = [_literal(label) for label in handles]
+        columns = max(1, _LEGEND_LETTERS // (max(map(len, texts)) + 8))
+        placing = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": columns}
+        axes.legend(handles.values(), texts, frameon=False, fontsize="small", **placing)
     return _png(figure)
 
 

@@ -6,6 +6,7 @@ import base64
 import math
 import numbers
 from collections.abc import Iterable
+from decimal import Decimal
 from html import escape
 from itertools import islice
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from .contents import Columns
 
 _MAX_ROWS = 60
+_SHORT_TEXT = 24
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2a24; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: 0 } h2 { border-bottom: 1px solid #d5dbd6; margin-top: 2rem; font-size: 1.2rem }
@@ -25,19 +27,28 @@ figure { margin: 0; flex: 0 1 35rem } img { max-width: 100% } figcaption span { 
 .table { overflow-x: auto } table { border-collapse: collapse; font-size: .9rem }
 th, td { text-align: left; vertical-align: top; padding: .25rem .7rem; border-bottom: 1px solid #e4e8e5 }
 td { overflow-wrap: break-word; max-width: 32rem } .number { text-align: right; font-variant-numeric: tabular-nums }
+.short { white-space: nowrap }
 """
 
 
 def readable(value: Any, group_thousands: bool = True) -> str:
     """
-    >>> readable(1741.25), readable(0.123456), readable(None)
-    ('1,741', '0.1235', '–')
+    >>> readable(1741.25), readable(0.123456), readable(0.000025), readable(3e-12), readable(None)
+    ('1,741', '0.1235', '0.000025', '3e-12', '–')
     """
     if value is None or (isinstance(value, numbers.Real) and math.isnan(value)):
         return "–"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return str(value)
+    if 1e-6 <= abs(float(value)) < 1e-4:
+        return format(Decimal(f"{float(value):.4g}"), "f")
     return format(float(value), ".4g" if abs(float(value)) < 1000 else ",.0f" if group_thousands else ".0f")
+
+
+def _cell(text: str, align: str) -> str:
+    """Short text stays on one line, even in a wide table."""
+    unbroken = ' class="short"' if len(text) <= _SHORT_TEXT else ""
+    return f"<td{align or unbroken}>{escape(text)}</td>"
 
 
 class Page:
@@ -83,7 +94,7 @@ class Page:
         body = "".join(
             # Years and codes read wrongly with a thousands separator.
             "<tr>"
-            + "".join(f"<td{align}>{escape(readable(cell, False))}</td>" for cell, align in zip(row, aligns))
+            + "".join(_cell(readable(cell, False), align) for cell, align in zip(row, aligns))
             + "</tr>"
             for row in islice(zip(*columns.values()), max_rows)
         )

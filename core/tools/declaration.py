@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import importlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
@@ -13,7 +13,7 @@ from ..cache import Cache
 from ..errors import InputError
 from ..monitor import Monitor
 from ..packages import CORE_PACKAGES, require
-from ..parameters import D, Parameter
+from ..parameters import D, Declared, Number, Parameter
 from ..report.contents import Chart, Columns
 from ..report.styles import Style
 
@@ -46,7 +46,10 @@ class Output:
     @property
     def in_words(self) -> str:
         """What it measures, for another output's unit."""
-        return f"{self.label.lower()}, {self.unit}" if self.unit else self.label.lower()
+        label = self.label.lower()
+        if self.unit.partition(" ")[0] in label.split():
+            return self.unit
+        return f"{label}{' ' if self.unit.startswith('per ') else ', '}{self.unit}" if self.unit else label
 
     @property
     def file_name(self) -> str:
@@ -113,6 +116,12 @@ class Job:
             **{item.name: self[item.name] for item in preset.parameters() if self[item.name] is not None},
         )
 
+    def left_to(self, presets: Sequence[Declared]) -> dict[str, float]:
+        """The numbers that this run leaves empty, and on which all of its presets agree."""
+        names = [item.name for item in presets[0].parameters() if isinstance(item, Number) and not item.many]
+        found = {name: {getattr(preset, name) for preset in presets} for name in names if self[name] is None}
+        return {name: values.pop() for name, values in found.items() if len(values) == 1}
+
 
 @dataclass
 class Results:
@@ -129,6 +138,8 @@ class Results:
     """For outputs whose unit depends on the run."""
     unused: set[str] = field(default_factory=set)
     """Parameters that had no bearing on this run, which the report leaves out."""
+    preset_values: dict[str, float] = field(default_factory=dict)
+    """What a preset or table gave to empty parameters, so that a study can vary them."""
 
 
 @dataclass(frozen=True)

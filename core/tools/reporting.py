@@ -14,7 +14,7 @@ from ..analysis.moments import spread
 from ..landscape.features import Features
 from ..landscape.grid import Floats, Raster
 from ..monitor import Monitor
-from ..parameters import Crs, FileInput, Parameter
+from ..parameters import Crs, FileInput, Flag, Parameter, RecordInput
 from ..report.figures import chart_png, colour_limits, features_png, raster_png
 from ..report.page import Page, readable
 from .declaration import (
@@ -76,7 +76,7 @@ def build_report(
     }
     values = {name: None if name in unused else value for name, value in values.items()}
     page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
-    page.numbers(_headlines(tool, results))
+    page.numbers(headlines(tool, results))
     page.bullets([*warnings, *_illustrative_defaults(tool, values)], warning=True)
     figures = []
     for figure in _figures(tool, results):
@@ -105,7 +105,8 @@ def build_report(
     return page.encode()
 
 
-def _headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
+def headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
+    """Each defined one's caption, value and how sure it is, as text."""
     for headline in tool.outputs_of(Headline):
         values = defined(results.numbers.get(headline.name, np.nan))
         if values.size and not headline.name.endswith(QUALIFIERS):
@@ -127,7 +128,8 @@ def _figures(tool: Tool, results: Results) -> Iterator[tuple[str, str, bytes]]:
             limits, last = band_limits(output, raster), len(raster.bands) - 1
             for band in sorted({0, last}) if output.temporal else range(min(last + 1, _MAX_BANDS)):
                 png = raster_png(raster.bands[band], raster.grid, output.style, limits[band], output.unit)
-                yield f"{output.label}: {raster.band_names[band]}" if last else output.label, output.help, png
+                which = f": {'year ' * output.temporal}{raster.band_names[band]}" if last else ""
+                yield output.label + which, output.help, png
         elif isinstance(output, VectorOutput) and output.name in results.vectors:
             features = results.vectors[output.name]
             values = feature_values(output, features)
@@ -167,9 +169,17 @@ def _source(parameter: Parameter, value: Any) -> str:
 
 def _shown_value(parameter: Parameter, value: Any) -> str:
     items = value if parameter.many else [value]
+    if isinstance(parameter, RecordInput):
+        return "/".join(Path(value).absolute().parts[-2:])
     if isinstance(parameter, FileInput):
-        return ", ".join(Path(item).name for item in items)
+        return ", ".join(Path(item).name if isinstance(item, str) else _layer_name(item) for item in items)
+    if isinstance(parameter, Flag):
+        return "yes" if value else "no"
     return ", ".join(
         f"{item:.10g}" if isinstance(item, float) else str(item)[: 80 if isinstance(parameter, Crs) else None]
         for item in items
     )
+
+
+def _layer_name(layer: Any) -> str:
+    return layer.name if isinstance(layer, Features) else "a layer in memory"

@@ -140,7 +140,7 @@ def execute(
         **{path: encoded[name] for name, path in files.items()},
         **{path: encoded[name] for name, path in copies.items() if name in files},
         folder / SUMMARY_NAME: records.encode_json(summary),
-        folder / REPORT_NAME: build_report(tool.as_run(results), recorded, results, notes, warnings, monitor),
+        folder / REPORT_NAME: build_report(tool.as_run(results), values, results, notes, warnings, monitor),
         folder / records.RECORD_NAME: record.encode(),
     }
     monitor.tick(0.99)

@@ -24,6 +24,7 @@ class SuitabilitySettings(Declared):
         "Evaluation splits",
         "How often the model is fitted to a random part of the records and tested on the rest.",
         100,
+        unit="count",
         whole=True,
         low=1,
         high=10_000,
@@ -34,6 +35,7 @@ class SuitabilitySettings(Declared):
         "Share of records tested",
         "Held back in each split, from presences and absences alike.",
         0.3,
+        unit="0–1",
         low=0.05,
         high=0.5,
         advanced=True,
@@ -54,6 +56,7 @@ class SuitabilitySettings(Declared):
         "Spatial folds",
         "The blocks are dealt into this many groups, and each group is tested once.",
         5,
+        unit="count",
         whole=True,
         low=2,
         high=100,
@@ -65,6 +68,7 @@ class SuitabilitySettings(Declared):
         "Background points",
         "Random cells that stand in for absences, where the records are presences only.",
         10_000,
+        unit="count",
         whole=True,
         low=10,
         high=1_000_000,
@@ -73,9 +77,10 @@ class SuitabilitySettings(Declared):
     )
     basis_size: int = declare(
         Number,
-        "Splines for each predictor (gam)",
+        "Splines for each predictor, for gam",
         "An upper limit on a curve's detail. Its smoothness is estimated from the records.",
         10,
+        unit="count",
         whole=True,
         low=4,
         high=40,
@@ -84,9 +89,10 @@ class SuitabilitySettings(Declared):
     )
     trees: int = declare(
         Number,
-        "Number of trees (brt)",
+        "Trees, for brt",
         "Thousands of records can bear more.",
         100,
+        unit="count",
         whole=True,
         low=1,
         high=100_000,
@@ -95,9 +101,10 @@ class SuitabilitySettings(Declared):
     )
     learning_rate: float = declare(
         Number,
-        "Learning rate (brt)",
+        "Learning rate, for brt",
         "The weight of each tree. A lower rate needs more trees.",
         0.05,
+        unit="0–1",
         low=0,
         above_low=True,
         high=1,
@@ -106,9 +113,10 @@ class SuitabilitySettings(Declared):
     )
     tree_depth: int = declare(
         Number,
-        "Depth of the trees (brt)",
+        "Depth of the trees, for brt",
         "How many predictors can interact.",
         2,
+        unit="levels",
         whole=True,
         low=1,
         high=20,
@@ -117,9 +125,10 @@ class SuitabilitySettings(Declared):
     )
     bag_fraction: float = declare(
         Number,
-        "Share of records for each tree (brt)",
+        "Share of records for each tree, for brt",
         "Drawn anew for each tree.",
         0.5,
+        unit="0–1",
         low=0.2,
         high=1,
         advanced=True,
@@ -127,9 +136,10 @@ class SuitabilitySettings(Declared):
     )
     leaf_size: int = declare(
         Number,
-        "Fewest records in a leaf (brt)",
+        "Fewest records in a leaf, for brt",
         "Larger leaves give smoother responses. Small samples get smaller ones, so that trees can branch.",
         10,
+        unit="count",
         whole=True,
         low=1,
         advanced=True,

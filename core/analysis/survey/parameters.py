@@ -16,6 +16,7 @@ class SurveyDesign(Declared):
         "Sites",
         "Cells to visit. No two touch, even at a corner.",
         1000,
+        unit="cells",
         whole=True,
         low=1,
         high=1_000_000,
@@ -51,5 +52,12 @@ class SurveyDesign(Declared):
         high=1,
     )
     visits: int = declare(
-        Number, "Visits", "To each site. The highest count is kept.", 1, whole=True, low=1, high=1000
+        Number,
+        "Visits",
+        "To each site. The highest count is kept.",
+        1,
+        unit="per site",
+        whole=True,
+        low=1,
+        high=1000,
     )

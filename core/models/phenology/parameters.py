@@ -101,6 +101,7 @@ class PhenologySettings(Declared):
         "Trajectories",
         "Populations to simulate, in each replicate.",
         10_000,
+        unit="count",
         whole=True,
         low=1,
         high=1_000_000,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...analysis.calibration import chance_of_a_sighting, site_groups
 from ...errors import InputError
-from ...io.observations import choose_bands
+from ...io.bands import choose_bands
 from ...landscape.footprints import Footprint, totals
 from ...landscape.grid import Grid, Indices
 from ...monitor import Monitor

@@ -11,7 +11,7 @@ from ...monitor import Monitor
 from ...replication import MAX_SEED
 from ...report.contents import Chart, Columns, Series
 from ..declaration import Job, Results
-from ..studies.ranges import Range, read_ranges
+from ..studies.ranges import Range, read_ranges, variable_parameters
 from ..studies.study import open_study
 from ..studies.trials import Trial
 from .evidence import read_evidence
@@ -24,7 +24,10 @@ def run(job: Job) -> Results:
     with open_study(job) as study:
         ranges = read_ranges(job, study)
         if not ranges:
-            raise InputError("Name the parameters to calibrate (ranges), such as: survival=0.45:0.6.")
+            raise InputError(
+                "Name the parameters to calibrate (ranges), each as NAME=LOW:HIGH. "
+                f"{study.tool.id} has {', '.join(variable_parameters(study))}."
+            )
         study.require_memory(count)
         evidence = read_evidence(job, study, job.monitor.part(0, 0.02))
         sets = _draw(ranges, count, study.values["seed"])

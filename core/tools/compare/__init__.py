@@ -49,7 +49,7 @@ TOOL = Tool(
             "Scenario minus baseline",
             "The model's main map, in its last year.",
             shown=True,
-            style=Style(BROWN_TO_GREEN, centred=True, fade=0.03),
+            style=Style(BROWN_TO_GREEN, centred=True, fade=0.1),
         ),
         TableOutput(
             "differences",

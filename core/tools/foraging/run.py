@@ -69,6 +69,7 @@ def run(job: Job) -> Results:
             "series": _series(by_guild),
         },
         charts=[_chart(by_guild)],
+        preset_values=job.left_to(guilds),
     )
 
 

@@ -68,7 +68,7 @@ TOOL = Tool(
             reported=True,
             geometry="line",
             coloured_by="migrants",
-            style=Style(MAGMA),
+            style=Style(MAGMA[1:]),
         ),
         RasterOutput(
             "abundance",

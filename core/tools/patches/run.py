@@ -1,6 +1,7 @@
 import math
 
-from ...api.patches import find_patches, random_strip
+from ...api.patches import find_patches
+from ...api.strip import random_strip
 from ...errors import InputError
 from ...landscape.patch_parameters import Strip
 from ..declaration import Job, Results

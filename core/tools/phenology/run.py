@@ -64,6 +64,7 @@ def run(job: Job) -> Results:
                 caption="The mean over all years that began with females.",
             ),
         ],
+        preset_values=job.left_to([cycle]),
         unused={"crowding"}
         if cyclic
         else {"cyclic_crowding", "resource_peak", "resource_width", "lowest_resource"},

@@ -106,8 +106,8 @@ TOOL = Tool(
         RasterOutput("baseline_extrapolation", "Extrapolation without warming", _FLAGGED, style=_FLAGS),
         RasterOutput(
             "june_temperature",
-            "June temperature",
-            "With warming.",
+            "June temperature with warming",
+            "What sets the dates.",
             "°C",
             style=Style(MAGMA[::-1], hide_zero=False),
         ),

@@ -1,7 +1,8 @@
 from __future__ import annotations
 
 from ...analysis.viability import Z_95
-from ...api.phenologymap import PhenologyMap, map_phenology, read_june_landscape
+from ...api.june_landscape import read_june_landscape
+from ...api.phenologymap import PhenologyMap, map_phenology
 from ...errors import InputError
 from ...io.breeding_records import read_thermal_response
 from ...io.calendar_dates import describe_day

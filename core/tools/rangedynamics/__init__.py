@@ -116,6 +116,7 @@ TOOL = Tool(
             "suitability_scale",
             "Top of the suitability scale",
             "Empty: 1, 100 or 1000, whichever first holds a model's values.",
+            unit="in the maps' units",
             optional=True,
             low=0,
             above_low=True,

@@ -47,8 +47,8 @@ def run(job: Job) -> Results:
             numbers.update(_spend(job, effects_of, columns, better))
     if clear < len(features) / 2:
         job.monitor.warn(
-            f"Only {clear} of {len(features)} effects differ clearly from 0, so much of the order is chance. "
-            "Raise the replicates."
+            f"{f'Only {clear}' if clear else 'None'} of {len(features)} effects differ clearly from 0, so much "
+            "of the order is chance. Raise the replicates."
         )
     cost_unit = job["cost_field"] or ("km" if change.kind == "line" else "ha")
     table = {

@@ -9,7 +9,7 @@ TOOL = Tool(
     group=DECISIONS,
     description=(
         "Which parameters does the result depend on? Runs the baseline's model over their ranges, always "
-        "with the same seed. Without ranges, every number that has a source and is not 0 varies by the "
+        "with the same seed. Without ranges, every number that has a source or comes from a preset, and is not 0, varies by the "
         "spread.\n\n"
         "Morris screens with few runs: μ* is the mean size of the change in the result over a parameter's "
         "range, μ keeps its sign, and σ says how much it varies. Sobol shares out the result's variance: "
@@ -34,6 +34,7 @@ TOOL = Tool(
             "Samples",
             "With k parameters, each takes k + 1 runs for Morris and k + 2 for Sobol, which rounds them up to "
             "a power of 2. Empty: 10 for Morris and 128 for Sobol.",
+            unit="count",
             optional=True,
             low=2,
             high=16_384,

@@ -13,7 +13,7 @@ from ...landscape.grid import Floats
 from ...monitor import Monitor, ignore
 from ..declaration import Job, Results
 from ..reporting import defined
-from ..studies.ranges import Range, default_ranges, empty_parameters, read_ranges, unused_parameters
+from ..studies.ranges import Range, default_ranges, read_ranges, unused_parameters, variable_parameters
 from ..studies.study import Study, open_study
 from ..studies.trials import Trial
 from .charts import charts
@@ -28,7 +28,7 @@ def run(job: Job) -> Results:
         study.require_memory(count_runs(method, len(ranges), samples))
         job.monitor.note(
             f"The {method.title()} method takes {count_runs(method, len(ranges), samples):,} runs of "
-            f"{study.tool.id} besides the baseline, with replicates = {study.values['replicates']}, to judge "
+            f"{study.tool.id} besides the baseline, to judge "
             f"{measure} by {', '.join(each.name for each in ranges)}."
         )
         (baseline,) = study.run([Trial()], job.monitor.part(0, 0.02))
@@ -61,8 +61,11 @@ def run(job: Job) -> Results:
 
 
 def _sourced_ranges(job: Job, study: Study) -> list[Range]:
-    ranges, empty = default_ranges(study, job["spread"]), ", ".join(empty_parameters(study))
-    reason = f"These are empty in the baseline, being unused or taken from a table or preset: {empty}."
+    (baseline,) = study.run([Trial()], job.monitor.part(0, 0.01))
+    study.values.update(baseline.preset_values)
+    ranges = default_ranges(study, job["spread"], baseline.preset_values)
+    empty = ", ".join(name for name in variable_parameters(study) if study.values[name] is None)
+    reason = f"These have no single value in the baseline, being unused or different between guilds: {empty}."
     if len(ranges) < 2:
         raise InputError(
             f"This run of {study.tool.id} has too few values of its own to vary. Give ranges, each as "

@@ -35,11 +35,11 @@ STUDY_PARAMETERS = (
 
 
 def change_parameters(layer: str, prefix: str) -> tuple[Parameter, ...]:
-    """How the features of the input `layer` change the landscape."""
+    """How the features of the input `layer` change the landscape. Its name is their plural noun."""
     return (
         Choice(
             f"{prefix}action",
-            "Add or remove",
+            f"Add or remove the {layer}",
             "Lines add or remove edges, and polygons add or remove patches. On land cover, polygons always "
             "set their code.",
             "add",
@@ -48,7 +48,7 @@ def change_parameters(layer: str, prefix: str) -> tuple[Parameter, ...]:
         ),
         Number(
             f"{prefix}code",
-            "Class code",
+            f"Class code of the {layer}",
             "What a polygon becomes, or the class of a line. Empty for lines: that of the baseline's.",
             optional=True,
             whole=True,
@@ -56,7 +56,7 @@ def change_parameters(layer: str, prefix: str) -> tuple[Parameter, ...]:
         ),
         Field(
             f"{prefix}code_field",
-            "Field with each feature's code",
+            f"Field with the codes of the {layer}",
             "Overrides the constant code.",
             optional=True,
             parent=layer,

@@ -46,7 +46,8 @@ class Change:
         return hashlib.sha256(shapes + repr(details).encode()).hexdigest()
 
     def select(self, indices: Sequence[int]) -> Change:
-        return replace(self, features=self.features.select(indices))
+        name = f"{self.features.name} (number {', '.join(str(index + 1) for index in indices)})"
+        return replace(self, features=replace(self.features.select(indices), name=name))
 
 
 def read_change(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -71,13 +71,13 @@ def read_ranges(job: Job, study: Study) -> list[Range]:
     return list(ranges.values())
 
 
-def default_ranges(study: Study, spread: float) -> list[Range]:
-    """Around each number that has a source, is not 0, and has a bearing on the baseline."""
+def default_ranges(study: Study, spread: float, from_presets: Collection[str]) -> list[Range]:
+    """Around each number that has a source or comes from a preset, is not 0, and bears on the baseline."""
     ranges = [
         _around(parameter, study.values[parameter.name], spread)
         for parameter in study.tool.parameters
         if isinstance(parameter, Number)
-        and parameter.source
+        and (parameter.source or parameter.name in from_presets)
         and study.values[parameter.name]
         and not _why_fixed(parameter, study.values[parameter.name])
         and (not parameter.parent or study.values.get(parameter.parent))
@@ -85,14 +85,11 @@ def default_ranges(study: Study, spread: float) -> list[Range]:
     return [each for each in ranges if each.low < each.high]
 
 
-def empty_parameters(study: Study) -> list[str]:
-    """Those that can be varied only between limits that the user gives."""
+def variable_parameters(study: Study) -> list[str]:
     return [
         parameter.name
         for parameter in study.tool.parameters
-        if isinstance(parameter, Number)
-        and study.values[parameter.name] is None
-        and not _why_fixed(parameter, None)
+        if isinstance(parameter, Number) and not _why_fixed(parameter, study.values[parameter.name])
     ]
 
 

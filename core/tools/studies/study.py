@@ -32,6 +32,9 @@ def open_study(job: Job) -> Iterator[Study]:
     """For a tool with `BASELINE` and `STUDY_PARAMETERS`."""
     tool, values = recall_model(job["baseline"], job.monitor)
     values.update({name: job[name] for name in ("seed", "replicates") if job[name] is not None})
+    job.monitor.note(
+        f"The runs of {tool.id} have seed = {values['seed']} and replicates = {values['replicates']}."
+    )
     threads = Replication(workers=job["workers"]).threads_for(2**31)
     try:
         with open_executor(job["scheduler"], threads) as executor:

@@ -50,6 +50,7 @@ class TrialResult:
     warnings: list[str]
     probed: list[float]
     map: Raster | None = None
+    preset_values: dict[str, float] = field(default_factory=dict)
 
     def mean(self, name: str) -> float:
         """Over the replicates in which it is defined, and NaN if there are none."""
@@ -113,4 +114,5 @@ def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
         warnings,
         trial.probe(tool, results) if trial.probe else [],
         results.rasters.get(trial.keep_map or ""),
+        {name: value for name, value in results.preset_values.items() if name not in results.unused},
     )

@@ -41,7 +41,6 @@ TOOL = Tool(
             "Residuals",
             "Green where more was seen than fitted, brown where less. For counts, deviance residuals; for "
             "presences, 1 or 0 minus the fitted chance.",
-            "residual",
             shown=True,
             geometry="any",
             coloured_by="residual",

@@ -11,7 +11,7 @@ from shapely.geometry import Point, box
 from shapely.ops import unary_union
 
 from faunascape.core import InputError
-from faunascape.core.api.patches import random_strip
+from faunascape.core.api.strip import random_strip
 from faunascape.core.landscape.grid import Grid
 from faunascape.core.landscape.outlines import outlines
 from faunascape.core.landscape.patches import dissolve, in_reading_order, join

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -5,8 +6,9 @@ import pytest
 
 from faunascape.core.cli import main
 from faunascape.core.packages import remedy
+from faunascape.core.parameters import Number
 from faunascape.core.tools import all_tools
-from faunascape.core.tools.declaration import Headline
+from faunascape.core.tools.declaration import Headline, MapOutput
 
 TOOLS = pytest.mark.parametrize("tool", all_tools().values(), ids=all_tools())
 
@@ -23,6 +25,19 @@ def test_defaults_pass_their_own_checks(tool):
     for parameter in tool.parameters:
         if parameter.default is not None:
             assert parameter.accept(parameter.default) == parameter.default
+
+
+@TOOLS
+def test_no_two_fields_of_a_form_read_alike(tool):
+    captions = [item.caption for item in (*tool.parameters, *tool.outputs_of(MapOutput))]
+    assert [caption for caption in captions if captions.count(caption) > 1] == []
+
+
+@TOOLS
+def test_every_number_shows_its_unit(tool):
+    named_by_label = re.compile(r"\b(codes?|years?|seed|threads|number of)\b", re.IGNORECASE)
+    bare = [item for item in tool.parameters if isinstance(item, Number) and not item.unit]
+    assert [item.name for item in bare if not (item.whole and named_by_label.search(item.label))] == []
 
 
 @TOOLS

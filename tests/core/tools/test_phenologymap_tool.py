@@ -5,8 +5,9 @@ import pytest
 
 from faunascape.core import DEMO, InputError, Monitor, Replication, run_tool
 from faunascape.core.analysis.risk_surface import DateGrid, dates_at
+from faunascape.core.api.june_landscape import read_june_landscape
 from faunascape.core.api.phenology import simulate_phenology
-from faunascape.core.api.phenologymap import map_phenology, read_june_landscape
+from faunascape.core.api.phenologymap import map_phenology
 from faunascape.core.errors import CancelledError
 from faunascape.core.models.phenology.parameters import BreedingDates, PhenologySettings
 from faunascape.core.models.phenology.thermal import RiskMapSettings, ThermalResponse

@@ -116,10 +116,12 @@ def test_sobol_is_the_same_for_any_workers_and_resumes(grouse, tmp_path):
 
 
 @needs_salib
-def test_foraging_asks_for_ranges_and_then_runs(tmp_path):
-    birds = baseline("foraging", tmp_path, years=4, guilds="robin", replicates=2)
-    with pytest.raises(InputError, match=r"Give ranges.*table or preset.*adult_survival"):
-        run("sensitivity", tmp_path / "out", baseline=birds)
+def test_foraging_varies_its_presets_around_their_values_or_between_given_limits(tmp_path):
+    birds, log = baseline("foraging", tmp_path, years=4, guilds="robin,skylark", replicates=2), Log()
+    outcome = run("sensitivity", tmp_path / "first", log, baseline=birds, samples=2)
+    limits = {row["parameter"]: (row["low"], row["high"]) for row in read_csv(outcome.files["indices"])}
+    assert limits["growth_a"] == ("0.18", "0.22")
+    assert "dispersal_range" not in limits and log.said("different between guilds")
     outcome = run("sensitivity", tmp_path / "out", baseline=birds, ranges="max_nest_density=0.1:2", samples=3)
     assert float(read_csv(outcome.files["indices"])[0]["mu_low"]) > 0
 

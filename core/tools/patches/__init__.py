@@ -62,7 +62,7 @@ TOOL = Tool(
             "Coloured by area. Each has a patch_id and an area_ha.",
             "ha",
             shown=True,
-            style=Style(VIRIDIS[1:]),
+            style=Style(VIRIDIS[1:], hide_zero=False),
             coloured_by="area_ha",
         ),
         Headline("patch_count", "Patches", "After joining, and without the small ones."),

@@ -9,8 +9,8 @@ TOOL = Tool(
     group=DECISIONS,
     description=(
         "Which parameters does the result depend on? Runs the baseline's model over their ranges, always "
-        "with the same seed. Without ranges, every number that has a source or comes from a preset, and is not 0, varies by the "
-        "spread.\n\n"
+        "with the same seed. Without ranges, every number that has a source or comes from a preset, and is "
+        "not 0, varies by the spread.\n\n"
         "Morris screens with few runs: μ* is the mean size of the change in the result over a parameter's "
         "range, μ keeps its sign, and σ says how much it varies. Sobol shares out the result's variance: "
         "first order for a parameter alone, and total with its interactions.\n\n"

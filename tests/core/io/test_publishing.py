@@ -31,18 +31,6 @@ def command(given, out, prelude=""):
     return [sys.executable, "-B", "-c", code, "foraging", *flags({**given, "seed": 2, "out": out})]
 
 
-@pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    if subprocess.run(
-        ["mount", "-t", "tmpfs", "-o", "size=3m", "tmpfs", disk], capture_output=True
-    ).returncode:
-        pytest.skip("only root can mount a small disk; the test with a file size limit stands in")
-    yield disk
-    subprocess.run(["umount", disk], check=True)
-
-
 def test_a_full_disk(given, small_disk):
     run("foraging", small_disk / "out", seed=1, **given)
     before, space = contents(small_disk / "out"), os.statvfs(small_disk)

@@ -1,4 +1,4 @@
-"""Habitat patches: from land cover, from polygons, or at random on a strip."""
+"""Habitat patches: from land cover or from polygons."""
 
 from __future__ import annotations
 
@@ -18,18 +18,13 @@ from ..io.vectors import VectorSource, extent, open_features, tidy
 from ..landscape.cover import Landscape
 from ..landscape.features import Features, unused_name
 from ..landscape.outlines import count_corners, outlines
-from ..landscape.patch_parameters import PatchRules, Strip
+from ..landscape.patch_parameters import PatchRules
 from ..landscape.patches import Patch, dissolve, in_reading_order, join
-from ..landscape.strip import disc_radius, discs, scatter
 from ..memory import require_memory
 from ..monitor import QUIET, Monitor
-from ..replication import Replication
 from ..resources import CLASS_SCHEMES
 
 M2_PER_HA = 10_000
-STRIP_CRS = "EPSG:32629"
-_STRIP_MIDDLE, _STRIP_SOUTH = 500_000, 4_000_000
-_BYTES_PER_DISC = 8000
 _BYTES_PER_CORNER = 600
 _BYTES_PER_STORED_BYTE = 30
 _WOODLAND = ("broadleaf", "conifer", "mixed_woodland", "any_woodland")
@@ -163,32 +158,3 @@ def _with_members(
         for name, values in polygons.select(largest).attributes.items()
     }
     return {**theirs, **ours}
-
-
-def random_strip(
-    count: int = Strip.strip_count,
-    area_ha: float = Strip.strip_patch_area,
-    width: float = Strip.strip_width,
-    length: float = Strip.strip_length,
-    *,
-    seed: int | None = None,
-    monitor: Monitor = QUIET,
-) -> Features:
-    """Equal discs at random on a strip, in metres, whose sides are joined. They are numbered from the south.
-
-    A disc may stick out of a side, but overlaps no other there. The field `wrap_width_m` holds the width.
-    """
-    strip = Strip(count, area_ha, width, length)
-    count, width = strip.strip_count, strip.strip_width
-    require_memory(count * _BYTES_PER_DISC, f"A strip of {count:,} patches", "Use fewer patches.")
-    rng = np.random.default_rng(Replication.pick({"seed": seed, "replicates": 1, "workers": 1}).seed)
-    radius = disc_radius(strip.strip_patch_area * M2_PER_HA)
-    centres = scatter(count, radius, width, strip.strip_length, rng, monitor.part(0, 0.5).tick)
-    centres += (_STRIP_MIDDLE - width / 2, _STRIP_SOUTH)
-    attributes = {
-        "patch_id": list(range(1, count + 1)),
-        "area_ha": [strip.strip_patch_area] * count,
-        "wrap_width_m": [width] * count,
-    }
-    shapes = discs(centres, radius, monitor.part(0.5, 1).tick)
-    return Features(shapes, attributes, parse_crs(STRIP_CRS), "the random strip")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ..errors import InputError
 from ..io.cover_shares import mean_cover_weight
 from ..io.landscapes import CoverSource, open_cover, open_cover_early
 from ..io.placement import SAME_PLACE
-from ..io.rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
+from ..io.rasters import RasterLayer, RasterSource, as_list, open_raster, open_reference, open_unless_array
 from ..io.study_area import CELL_SIZE, StudyArea
 from ..io.suitability_maps import arrange, read_members
 from ..io.vectors import VectorSource, open_features
@@ -70,8 +69,7 @@ def read_range_landscape(
 
     Years default to those in band or file names. Unless `cell_size` is given, cells under `min_cell_size` are merged.
     """
-    sources: Any = suitability if isinstance(suitability, (list, tuple)) else [suitability]
-    layers = [open_reference(source, cell_size, crs) for source in sources]
+    layers = [open_reference(source, cell_size, crs) for source in as_list(suitability)]
     members = arrange(layers, list(years), SUITABILITY_THRESHOLD.accept(threshold), models, scenarios)
     heights = None if dem is None else open_unless_array(dem)
     cover = open_cover_early(landcover, code_field)

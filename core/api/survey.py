@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,21 +13,12 @@ from ..analysis.replicates import generator
 from ..analysis.survey.detection import expected_prevalence, observe, whole_animals
 from ..analysis.survey.parameters import SurveyDesign
 from ..analysis.survey.sampling import choose_sites, share_out, stratify
-from ..errors import InputError
-from ..io.predictors import Band, open_bands
-from ..io.rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
-from ..io.study_area import StudyArea
-from ..io.survey_layers import band_labels, bands_in_year, field_names, find_band, holds_years
+from ..io.rasters import RasterSource
+from ..io.survey_layers import read_survey_maps
 from ..landscape.features import Features
 from ..landscape.grid import Counts, Floats, Indices, Mask, Raster
 from ..monitor import QUIET, Monitor
 from ..replication import Replication
-
-# The suitability tool takes none of these for a predictor. A GeoPackage keeps the last two for itself.
-_OWN_FIELDS = ("site", "x", "y", "stratum", "presence", "count", "detections", "abundance", "fid", "geom")
-_BYTES_PER_CELL = 80
-_BYTES_PER_PREDICTOR_CELL = 24
-_MOST_ANIMALS = 1e18
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,30 +74,8 @@ def simulate_survey(
     """
     design = design or SurveyDesign()
     seed = Replication.pick({"replicates": 1, "seed": seed, "workers": 1}).seed
-    reference = open_reference(abundance, cell_size, crs)
-    named = [(name, open_unless_array(source)) for name, source in _named(predictor_rasters)]
-    layering = None if strata is None else open_unless_array(strata)
-    others = [layering, *(layer for _, layer in named)]
-    area = StudyArea.around(reference, others, crs=crs, cell_size=cell_size, monitor=monitor)
-    grid = area.grid
-
-    index = find_band(reference, None if band is None else str(band))
-    label = band_labels(reference)[index]
-    year = label if holds_years(reference) else None
-    bands = _predictor_bands(named, year, area)
-    area.require_memory(_BYTES_PER_CELL + len(bands) * _BYTES_PER_PREDICTOR_CELL)
-    if len(reference.band_names) > 1:
-        monitor.note(f"The band {label} of {reference.name} is surveyed.")
-    truth, valid = _read_truth(open_bands([reference], grid)[index].layer, area)
-    layers = {}
-    for name, chosen in bands.items():
-        monitor.note(f"The field {name} comes from {chosen.layer.name}.")
-        layers[name] = area.values(chosen.layer, "bilinear")
-        valid = area.narrow(valid, layers[name], chosen.layer.name)
-    gradient = None
-    if layering is not None:
-        gradient, valid = _read_gradient(open_raster(layering, grid), year, valid, area)
-
+    maps = read_survey_maps(abundance, band, strata, predictor_rasters, cell_size, crs, monitor)
+    grid, truth, valid, gradient, layers = maps.grid, maps.truth, maps.valid, maps.gradient, maps.predictors
     members = _members(gradient, valid, design)
     wanted = share_out(design.sites, len(members))
     sites = choose_sites(members, wanted, grid.shape, generator(seed, 0, "sites"), monitor.tick)
@@ -139,43 +107,10 @@ def simulate_survey(
         strata=_by_stratum(table, members, wanted, gradient, truth),
         predictors=Raster.masked(np.stack([*layers.values()]), grid, valid, [*layers]) if layers else None,
         true_prevalence=expected_prevalence(truth[valid]),
-        band=label,
+        band=maps.band,
         seed=seed,
         crs=grid.crs,
     )
-
-
-def _named(rasters: Any) -> list[tuple[str, RasterSource]]:
-    if isinstance(rasters, Mapping):
-        return list(rasters.items())
-    if isinstance(rasters, (str, os.PathLike, Raster, np.ndarray)):
-        return [("", rasters)]
-    return [("", source) for source in rasters or ()]
-
-
-def _predictor_bands(
-    named: Sequence[tuple[str, RasterLayer | np.ndarray]], year: str | None, area: StudyArea
-) -> dict[str, Band]:
-    found = [
-        (name or band.label, band)
-        for name, source in named
-        for band in bands_in_year(open_raster(source, area.grid), year, area.grid)
-    ]
-    return dict(zip(field_names((label for label, _ in found), _OWN_FIELDS), (band for _, band in found)))
-
-
-def _read_truth(layer: RasterLayer, area: StudyArea) -> tuple[Floats, Mask]:
-    truth = area.amounts(layer)
-    if (truth > _MOST_ANIMALS).any():
-        raise InputError(f"{layer.name} has values up to {np.nanmax(truth):g}, too many animals to count.")
-    return truth, area.outline(truth, layer.name)
-
-
-def _read_gradient(layer: RasterLayer, year: str | None, valid: Mask, area: StudyArea) -> tuple[Floats, Mask]:
-    if holds_years(layer):
-        layer = bands_in_year(layer, year, area.grid)[0].layer
-    gradient = area.values(layer, "near")
-    return gradient, area.narrow(valid, gradient, layer.name)
 
 
 def _members(gradient: Floats | None, valid: Mask, design: SurveyDesign) -> list[Indices]:

@@ -63,25 +63,18 @@ def preset_guilds(classes: TableSource, guild_table: TableSource | None = None) 
     table = read_table(PRESETS / "bird_scores.csv")
     keys = list(zip(table.texts("guild_names"), table.texts("habitat")))
     scores = dict(zip(keys, map(_preset_score, table.numbers("nesting"), table.numbers("foraging"))))
-    legend = read_legend(classes)
+    legend = read_legend(classes, [habitat for _, habitat in keys])
     names = [name.lower() for name in guilds.texts("guild_names")]
-    _require_known(names, [key[0] for key in keys], "Without a habitat table, guilds must be presets.")
-    _require_known(
-        [cover.habitat for cover in legend.values()],
-        [key[1] for key in keys],
-        "The class table has an unknown habitat.",
-    )
+    presets = list(dict.fromkeys(name for name, _ in keys))
+    for row, name in enumerate(names):
+        if name not in presets:
+            raise InputError(
+                f"{guilds.where(row, 'guild_names')}: without a habitat table, guilds must be presets. Found "
+                f"{name}; known are {', '.join(presets)}."
+            )
     return _guilds(
         guilds, [{code: scores[name, cover.habitat] for code, cover in legend.items()} for name in names]
     )
-
-
-def _require_known(names: Sequence[str], known: Sequence[str], problem: str) -> None:
-    unknown = sorted(set(names) - set(known))
-    if unknown:
-        raise InputError(
-            f"{problem} Found {', '.join(unknown)}; known are {', '.join(dict.fromkeys(known))}."
-        )
 
 
 def _preset_score(nesting: float, foraging: float) -> HabitatScore:

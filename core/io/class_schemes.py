@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..landscape.cover import Landscape
 from ..resources import CLASS_SCHEMES, PRESETS
 from .projection import epsg_code
+from .table_cells import column_key
+from .table_writing import unescape_formula
 from .tables import TableSource, read_table
 
 # Small numbers fit many legends, so those schemes are recognised only in their product's own CRS.
@@ -20,21 +23,29 @@ class CoverClass:
     habitat: str
 
 
-def read_legend(source: TableSource) -> dict[int, CoverClass]:
+def read_legend(source: TableSource, known_habitats: Sequence[str] = ()) -> dict[int, CoverClass]:
     """A bundled scheme by name, or a table of code, habitat and optionally name. Edge codes are added."""
     if isinstance(source, str) and source in CLASS_SCHEMES:
         source = PRESETS / f"classes_{source}.csv"
-    return {**_read(PRESETS / "classes_edges.csv"), **_read(source)}
+    return {**_read(PRESETS / "classes_edges.csv"), **_read(source, known_habitats)}
 
 
-def _read(source: TableSource) -> dict[int, CoverClass]:
+def _read(source: TableSource, known_habitats: Sequence[str] = ()) -> dict[int, CoverClass]:
     table = read_table(source, ["code", "habitat"])
     table.require_unique("code")
-    habitats = table.texts("habitat")
-    names = table.texts("name") if table.has("name") else habitats
+    spellings = {column_key(habitat): habitat for habitat in known_habitats}
+    habitats = [spellings.get(column_key(habitat), habitat) for habitat in table.texts("habitat")]
+    for row, habitat in enumerate(habitats):
+        if known_habitats and habitat not in known_habitats:
+            raise InputError(
+                f"{table.where(row, 'habitat')}: {habitat} is an unknown habitat. Choose one of "
+                f"{', '.join(spellings.values())}."
+            )
+    names = list(map(unescape_formula, table.cells("name"))) if table.has("name") else habitats
     codes = table.numbers("code", whole=True)
     return {
-        int(code): CoverClass(name, habitat.lower()) for code, name, habitat in zip(codes, names, habitats)
+        int(code): CoverClass(name or habitat, habitat.lower())
+        for code, name, habitat in zip(codes, names, habitats)
     }
 
 

@@ -17,13 +17,14 @@ from ..landscape.footprints import Footprint
 from ..landscape.grid import Floats, Grid, block_sums
 from ..monitor import QUIET, Monitor
 from .backends import backend
+from .bands import choose_bands
 from .rasters import RasterLayer
 from .sites import Sites
 from .study_area import StudyArea
-from .table_cells import text_key
 from .tables import read_table
 from .vectors import VectorSource, open_features
 
+_BYTES_PER_CELL = 50
 _LEAST_MAPPED = 0.5
 _STEPS_ACROSS_A_SITE = 200
 
@@ -164,29 +165,13 @@ def _footprint(outline: BaseGeometry, grid: Grid) -> Footprint:
         return Footprint(top, left, np.reshape(areas, window.shape) / grid.cell_area)
     split = math.ceil(_STEPS_ACROSS_A_SITE / max(window.shape))
     inside = backend().burn([outline], [1.0], window.split(split)) == 1
-    return Footprint(top, left, block_sums(inside, split) / split**2)
-
-
-def choose_bands(names: Sequence[str], wanted: str | None) -> list[int]:
-    """The band of that name, or else the last year, or else all, which are guilds to add up.
-
-    >>> choose_bands(["2020", "2030"], None), choose_bands(["robin", "skylark"], None)
-    ([1], [0, 1])
-    """
-    labels = [name or f"band {number}" for number, name in enumerate(names, start=1)]
-    if wanted:
-        found = [index for index, label in enumerate(labels) if text_key(label) == text_key(wanted)]
-        if not found:
-            raise InputError(f"The prediction has no band {wanted}. It has {', '.join(labels)}.")
-        return found[:1]
-    if all(label.lstrip("-").isdecimal() for label in labels):
-        return [max(range(len(labels)), key=lambda index: int(labels[index]))]
-    return list(range(len(labels)))
+    return Footprint(top, left, block_sums(inside / split**2, split))
 
 
 def read_prediction(layer: RasterLayer, area: StudyArea, band: str | None, method: str) -> Floats:
     """The sum of the bands that `choose_bands` picks, on the area's grid."""
-    chosen = choose_bands(layer.band_names, band)
+    area.require_memory(_BYTES_PER_CELL)
+    chosen = choose_bands(layer.band_names, band, layer.name)
     names = tuple(layer.band_names[index] for index in chosen)
     if len(layer.band_names) > 1:
         used = " + ".join(name or f"band {index + 1}" for index, name in zip(chosen, names))

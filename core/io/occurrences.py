@@ -12,8 +12,9 @@ from numpy.random import Generator
 from ..errors import InputError
 from ..landscape.grid import Floats, Indices, Mask
 from ..monitor import Monitor
+from .bands import Band
 from .placement import describe_bounds
-from .predictors import Band, PredictorMaps
+from .predictors import PredictorMaps
 from .projection import crs_name
 from .sites import Sites
 

@@ -2,51 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
-from ..landscape.grid import Floats, Grid, Mask
-from .rasters import RasterLayer, RasterSource, open_raster
+from ..landscape.grid import Floats, Mask
+from .bands import Band
 from .study_area import StudyArea
 from .table_cells import column_key
-
-
-@dataclass(frozen=True, eq=False)
-class Band:
-    label: str
-    """The band's own name, or else its file's."""
-    stem: str
-    """The file's name, with the band's number if it has several."""
-    layer: RasterLayer
-
-    def is_called(self, name: str) -> bool:
-        return column_key(name) in (column_key(self.label), column_key(self.stem))
-
-    def mentions(self, name: str) -> bool:
-        """elev_1km.tif mentions elev."""
-        words = re.split(r"[\W_]+", f"{self.label} {self.stem}")
-        return self.is_called(name) or column_key(name) in map(column_key, words)
-
-
-def open_bands(sources: Sequence[RasterSource | RasterLayer], grid: Grid) -> list[Band]:
-    bands: list[Band] = []
-    for source in sources:
-        layer = open_raster(source, grid)
-        for index, name in enumerate(layer.band_names):
-            stem = Path(layer.name).stem if layer.from_file else f"array{len(bands) - index + 1}"
-            stem += f"_{index + 1}" if len(layer.band_names) > 1 else ""
-            bands.append(Band(name or stem, stem, _one_band(layer, index)))
-    return bands
-
-
-def _one_band(layer: RasterLayer, index: int) -> RasterLayer:
-    name = layer.name if len(layer.band_names) == 1 else f"{layer.name} (band {index + 1})"
-    return replace(layer, name=name, band_names=("",), read=lambda _, window: layer.read(index, window))
 
 
 def name_bands(bands: Sequence[Band], names: Sequence[str]) -> dict[str, Band]:

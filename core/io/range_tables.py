@@ -25,7 +25,10 @@ def read_broods(source: TableSource) -> dict[int, float]:
 
 
 def read_parameter_sets(source: TableSource, base: D) -> dict[str, D]:
-    """A column name, and one for each parameter that varies. An empty cell keeps the value of `base`."""
+    """A column name, and one for each parameter that varies. An empty cell keeps the value of `base`.
+
+    Other columns of text are remarks. Other columns of numbers are refused, as they may be misspelt.
+    """
     table = read_table(source, ["name"])
     table.require_unique("name")
     known = {
@@ -38,7 +41,7 @@ def read_parameter_sets(source: TableSource, base: D) -> dict[str, D]:
         if column_key(column) in known:
             parameter = known[column_key(column)]
             varied[parameter.name] = table.declared(column, parameter, optional=True)
-        elif column_key(column) != "name":
+        elif column_key(column) != "name" and table.is_mostly_numeric(column):
             names = ", ".join(parameter.name for parameter in known.values())
             raise InputError(f"{table.name} has a column {column}, which is no parameter. They are {names}.")
     sets = {}

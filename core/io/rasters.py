@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Callable, Union
@@ -42,6 +43,13 @@ class RasterLayer:
     @property
     def bounds(self) -> Bounds:
         return self.placement.bounds
+
+
+def as_list(rasters: RasterSource | Sequence[RasterSource] | None) -> list[RasterSource]:
+    """From none, one or several."""
+    if isinstance(rasters, (str, os.PathLike, Raster, np.ndarray)):
+        return [rasters]
+    return list(rasters or ())
 
 
 def open_raster(source: RasterSource | RasterLayer, grid: Grid | None = None) -> RasterLayer:

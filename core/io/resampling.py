@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .rasters import RasterLayer
 
 # Bounds both the memory of a read and the wait for a cancel.
 _STRIP_CELLS = 1_000_000
+_NO_TURN = 1e-12
 
 
 def offset_on_layer(layer: RasterLayer, grid: Grid) -> tuple[int, int] | None:
@@ -74,8 +76,21 @@ def _warp(layer: RasterLayer, band: int, target: Placement, method: str, margin:
     window = source_window(layer, target, margin)
     if window is None:
         return np.full((1, 1), np.nan, np.float32)
-    values = layer.read(band, window)
+    values, source = _squared_up(layer.read(band, window), layer.placement.crop(window))
     try:
-        return backend().warp(values, layer.placement.crop(window), target, method).astype(values.dtype)
+        return backend().warp(values, source, target, method).astype(values.dtype)
     except OSError as error:
         raise InputError(f"{layer.name} cannot be brought onto the grid: {error}") from None
+
+
+def _squared_up(values: Floats, placement: Placement) -> tuple[Floats, Placement]:
+    """Undoes quarter turns. GDAL's sum loses part of a turned pixel whose side lies exactly on a cell's."""
+    x, x_column, x_row, y, y_column, y_row = placement.transform
+    along, across = abs(x_column) + abs(y_row), abs(x_row) + abs(y_column)
+    if across < _NO_TURN * along:
+        return values, replace(placement, transform=(x, x_column, 0, y, 0, y_row))
+    if along < _NO_TURN * across:
+        return values.T, Placement(
+            placement.columns, placement.rows, (x, x_row, 0, y, 0, y_column), placement.crs
+        )
+    return values, placement

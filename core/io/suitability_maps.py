@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,13 +13,13 @@ import numpy as np
 from ..errors import InputError
 from ..landscape.grid import Floats, Mask
 from ..models.rangedynamics.habitat import SuitabilitySeries
+from .bands import year_in_name
 from .rasters import RasterLayer
 from .study_area import StudyArea
 
 T = TypeVar("T")
 
 SCALES = (1, 100, 1000)
-_YEAR = re.compile(r"(?<!\d)(?:1[6-9]|2[0-4])\d\d(?!\d)")
 _OVERSHOOT = 1.001
 
 
@@ -96,19 +95,13 @@ def _each(values: Sequence[T], layers: Sequence[RasterLayer], what: str) -> Sequ
 
 
 def _years_from_names(bands: Sequence[tuple[RasterLayer, int]]) -> list[int]:
-    years = []
-    for layer, band in bands:
-        band_name = layer.band_names[band].strip()
-        found = [band_name] if band_name.isdigit() else _YEAR.findall(band_name)
-        if not found and len(layer.band_names) == 1:
-            found = _YEAR.findall(layer.name)
-        if len(set(found)) != 1 and len(bands) > 1:
-            raise InputError(
-                f"The name of {layer.name} does not tell the year of each map. Give the years "
-                "(suitability_years)."
-            )
-        years.append(int(found[0]) if len(set(found)) == 1 else 0)
-    return years
+    years = [year_in_name(layer, band) for layer, band in bands]
+    if None in years and len(bands) > 1:
+        raise InputError(
+            f"The name of {bands[years.index(None)][0].name} does not tell the year of each map. Give the years "
+            "(suitability_years)."
+        )
+    return [year or 0 for year in years]
 
 
 def read_members(

@@ -18,8 +18,8 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
 def tidy(text: str) -> str:
-    """Drop padding, and compose the accents that macOS stores as separate characters."""
-    return unicodedata.normalize("NFC", text.strip().strip(_PADDING))
+    """Drop padding, make no-break spaces plain, and compose the accents that macOS stores separately."""
+    return unicodedata.normalize("NFC", text.strip().strip(_PADDING)).replace("\xa0", " ")
 
 
 def text_key(text: str) -> str:

@@ -116,6 +116,8 @@ class Table:
         first_rows: dict[tuple[Decimal | str, ...], int] = {}
         for row, key in enumerate(zip(*map(self._keys, columns))):
             first = first_rows.setdefault(key, row)
+            if first != row and not any(self._column(column)[row] for column in columns):
+                raise self._bad_cell(first, columns[0], "a value that no other row has")
             if first != row:
                 values = " and ".join(
                     f"{self.columns[i]} {self._cells[i][row]!r}" for i in map(self._index, columns)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -126,7 +127,7 @@ class Raster:
         return self.values.reshape(-1, *self.grid.shape)
 
 
-def block_sums(values: np.ndarray, parts: int) -> np.ndarray:
+def block_sums(values: np.ndarray, parts: int) -> NDArray[Any]:
     """From `Grid.split(parts)` back to the grid.
 
     >>> block_sums(np.arange(8).reshape(2, 4), 2).tolist()

@@ -7,15 +7,17 @@ import sys
 import tracemalloc
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from matrix.cases import BIRDS, CASES, WOODS
 from matrix.rows import Row, each_case
 from matrix.running import clean, installed_tool, refusal, run
-from matrix.saved import NORTH, UTM, WEST, Written, as_bytes, cells
+from matrix.saved import NORTH, UTM, WEST, Map, Written, as_bytes, cells
 
 from faunascape.core.packages import is_installed
 from faunascape.core.tools import find_tool
-from support import flags
+from faunascape.core.tools.declaration import Job
+from support import Log, flags
 
 LIMIT_GB = 3
 ESTIMATE = re.compile(
@@ -140,6 +142,39 @@ def test_a_job_over_the_systems_cap_exits_with_the_estimate(case, under_a_cap):
     status, said = under_a_cap[case]
     assert status == 2 and "Traceback" not in said
     assert_estimate_and_remedy(said)
+
+
+def tiled(case, times=15):
+    """With maps so large that their cells take most of the memory."""
+    maps = {key: source for key, source in case.inputs.items() if isinstance(source, Map)}
+    return case.with_inputs(
+        **{key: map.holding(np.tile(map.values, (times, times))) for key, map in maps.items()}
+    )
+
+
+@each_case(
+    Row.MEMORY,
+    {
+        **{
+            name: tiled(case)
+            for name, case in CASES.items()
+            if name == case.tool and isinstance(next(iter(case.inputs.values())), Map)
+        },
+        "terrain": tiled(CASES["terrain"], 30),
+        "metapopulation": CASES["metapopulation"].with_settings(cell_size=40),
+    },
+)
+def test_the_estimate_is_not_below_what_a_run_takes(case, monkeypatch, tmp_path):
+    clean(CASES[case.tool])
+    tool = installed_tool(case)
+    job = Job(tool.accept(case.values(tmp_path)), Log().monitor)
+    tracemalloc.start()
+    try:
+        tool.run(job)
+        monkeypatch.setenv("FAUNASCAPE_MEMORY_GB", str(tracemalloc.get_traced_memory()[1] / 1e9))
+    finally:
+        tracemalloc.stop()
+    assert ESTIMATE.search(refusal(case))
 
 
 def test_the_runs_of_a_study_share_the_limit(monkeypatch):

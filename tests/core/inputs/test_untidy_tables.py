@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from matrix.cases import CASES, CLASSES, PARAMETER_SETS
 from matrix.rows import TABLES, Row, each_form, each_input
-from matrix.running import assert_same
+from matrix.running import assert_same, clean, refusal, run
 from matrix.saved import as_bytes
 
 from support.files import workbook
@@ -60,3 +61,26 @@ def test_a_repeated_key_is_refused(slot):
     rows = slot.source.rows
     message = slot.refusal(with_rows(slot.source, [*rows, rows[1]]))
     assert f"{slot.key}.csv, row {len(rows) + 1} repeats" in message and "from row 2" in message
+
+
+@each_input(Row.TABLES, TABLES)
+def test_a_column_of_remarks_changes_nothing(slot):
+    header, *data = slot.source.rows
+    remarked = [[*header, "Remarks"], *([*row, "see notes"] for row in data)]
+    assert_same(slot.run(with_rows(slot.source, remarked)), slot.clean)
+
+
+def test_a_misspelt_parameter_is_no_remark():
+    sets = PARAMETER_SETS.with_cell(0, "survival", "survivl")
+    message = refusal(CASES["rangedynamics ensemble"].with_inputs(parameter_sets=sets))
+    assert "parameter_sets.csv has a column survivl, which is no parameter" in message
+
+
+def test_a_class_table_may_lack_names_but_not_known_habitats():
+    case = CASES["foraging presets"]
+    loose = CLASSES.with_cell(1, "name", None).with_cell(1, "habitat", "Broad leaf")
+    assert_same(run(case.with_inputs(class_table=loose)), clean(case))
+    message = refusal(case.with_inputs(class_table=CLASSES.with_cell(2, "habitat", "town")))
+    assert (
+        "class_table.csv, row 3, column habitat: town is an unknown habitat" in message and "urban" in message
+    )

@@ -57,6 +57,7 @@ SAME_TABLE = {
     },
     "mixed encodings": "Été\n".encode() + CLEAN.encode("cp1252"),
     "separate accents": CLEAN.replace("ê", "e\u0302"),
+    "no-break space": CLEAN.replace("open field", "open\xa0field"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
@@ -263,6 +264,10 @@ def test_a_row_of_units_is_refused_with_the_remedy(read):
 
 def test_spellings_of_one_label_are_joined():
     assert read_table({"site": ["oak", "Oak", "Elm", "Oak "]}).texts("site") == ["Oak", "Oak", "Elm", "Oak"]
+
+
+def test_blank_keys_are_called_blank(read):
+    assert "row 2, column id: the cell is blank" in refusal(read("id,x\n,1\n,2\n").require_unique, "id")
 
 
 def test_unique_keys(read):

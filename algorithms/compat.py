@@ -67,8 +67,8 @@ def make_field(name: str, kind: type) -> QgsField:
 
 
 def can_list_reports(feedback: Any) -> bool:
-    """The batch dialog of QGIS 3.22 ends in a Python error if any algorithm hands it an HTML output."""
-    return type(feedback).__name__ != "BatchFeedback"
+    """QGIS's batch dialog (3.22 and 3.40 alike) ends in a Python error if it is handed an HTML output."""
+    return not feedback.metaObject().className().endswith("BatchFeedback")
 
 
 def is_null(value: Any) -> bool:

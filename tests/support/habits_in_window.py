@@ -37,7 +37,11 @@ def batch():
             )
     panel.checkLoadLayersOnCompletion.setChecked(True)
     dialog.runAlgorithm()
-    return {"log": dialog.findChild(QTextEdit, "txtLog").toPlainText(), "layers": layer_tree()}
+    log = dialog.findChild(QTextEdit, "txtLog")
+    # Later versions run the rows in the background.
+    while "Batch execution completed" not in log.toPlainText():
+        qgs.QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    return {"log": log.toPlainText(), "layers": layer_tree()}
 
 
 def form():
@@ -59,6 +63,8 @@ def latest_command():
 
 
 def main():
+    # QGIS would show an error in one of its dialogs in a window, and wait.
+    sys.excepthook = lambda *error: (traceback.print_exception(*error, file=sys.__stderr__), os._exit(1))
     try:
         loadPlugin("faunascape")
         startPlugin("faunascape")

@@ -11,6 +11,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...parameters import Choice, Declared, Flag, Number, declare, illustrative, published
+from ..schedule import declare_map_interval
 
 PAPER = published("Schippers et al. 2011")
 
@@ -187,13 +188,4 @@ class MetapopulationSettings(Declared):
         options=("discs", "outlines"),
     )
     spin_up: int = _chosen("Spin-up", "Unrecorded years without warming.", 50, "years", whole=True, high=5000)
-    map_interval: int = declare(
-        Number,
-        "Time between maps",
-        "The first and last year are always mapped.",
-        10,
-        unit="years",
-        whole=True,
-        low=1,
-        advanced=True,
-    )
+    map_interval: int = declare_map_interval(10)

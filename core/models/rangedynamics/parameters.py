@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ...parameters import Declared, Number, declare, illustrative, inferred, published
+from ..schedule import declare_map_interval
 
 PAPER = published("Zurell et al. 2012")
 TUTORIAL = published("Zurell's black grouse tutorial for RangeShiftR")
@@ -202,13 +203,4 @@ class RangeSettings(Declared):
         source=TUTORIAL,
         advanced=True,
     )
-    map_interval: int = declare(
-        Number,
-        "Time between maps",
-        "The first and last year are always mapped.",
-        5,
-        unit="years",
-        whole=True,
-        low=1,
-        advanced=True,
-    )
+    map_interval: int = declare_map_interval(5)

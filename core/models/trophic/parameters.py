@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...parameters import Declared, Flag, Number, declare, illustrative, published
+from ..schedule import declare_map_interval
 
 PAPER = published("Zurell et al. 2009")
 PUBLISHED_CELL_SIZE = 1000.0
@@ -203,13 +204,4 @@ class TrophicSettings(Declared):
         high=5000,
         advanced=True,
     )
-    map_interval: int = declare(
-        Number,
-        "Time between maps",
-        "The first and last year are always mapped.",
-        10,
-        unit="years",
-        whole=True,
-        low=1,
-        advanced=True,
-    )
+    map_interval: int = declare_map_interval(10)

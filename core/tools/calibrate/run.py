@@ -11,7 +11,8 @@ from ...monitor import Monitor
 from ...replication import MAX_SEED
 from ...report.contents import Chart, Columns, Series
 from ..declaration import Job, Results
-from ..studies.ranges import Range, read_ranges, variable_parameters
+from ..studies.ranges import Range, read_ranges, unused_parameters, variable_parameters
+from ..studies.refusals import run_varied
 from ..studies.study import open_study
 from ..studies.trials import Trial
 from .evidence import read_evidence
@@ -35,14 +36,13 @@ def run(job: Job) -> Results:
         seeds = [(study.values["seed"] + 1 + index) % MAX_SEED for index in range(count)]
         trials = [Trial({**values, "seed": seed}, probe=evidence.probe) for values, seed in zip(sets, seeds)]
         simulated = np.array(
-            [evidence.simulated(each) for each in study.run(trials, job.monitor.part(0.02, 1))]
+            [evidence.simulated(each) for each in run_varied(study, trials, job.monitor.part(0.02, 1))]
         )
         samples = [list(values.values()) for values in sets]
         posterior = reject_samples(samples, simulated, list(evidence.observed.values()), keep)
         record = study.record_with(sets[posterior.central])
     _warn_of_priors(ranges, posterior, job.monitor)
     _warn_of_misfit(evidence.observed, simulated, posterior, job.monitor)
-    all_have_limits = (job["ranges"] or "").count("=") == len(ranges)
     return Results(
         numbers={
             "kept_count": keep,
@@ -63,7 +63,7 @@ def run(job: Job) -> Results:
         },
         records={"calibrated": record},
         charts=[chart for index, each in enumerate(ranges) for chart in _charts(each, index, posterior)],
-        unused={"spread"} if all_have_limits else set(),
+        unused=unused_parameters(job),
     )
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from ...analysis.sensitivity import DEFAULT_SAMPLES, Sensitivity, count_runs, sensitivity_indices
 from ...errors import InputError
 from ...landscape.grid import Floats
-from ...monitor import Monitor, ignore
+from ...monitor import Monitor
 from ..declaration import Job, Results
 from ..reporting import defined
 from ..studies.ranges import Range, default_ranges, read_ranges, unused_parameters, variable_parameters
+from ..studies.refusals import run_varied
 from ..studies.study import Study, open_study
 from ..studies.trials import Trial
 from .charts import charts
@@ -81,28 +82,7 @@ def _evaluate(
     study: Study, ranges: Sequence[Range], measure: str, monitor: Monitor, points: Floats
 ) -> list[float]:
     trials = [Trial({each.name: each.value(x) for each, x in zip(ranges, row)}) for row in points]
-    try:
-        return [result.mean(measure) for result in study.run(trials, monitor)]
-    except InputError as error:
-        raise (
-            _first_refusal(study, trials, Monitor(warn=ignore, cancelled=monitor.cancelled)) or error
-        ) from None
-
-
-def _first_refusal(study: Study, trials: Sequence[Trial], monitor: Monitor) -> InputError | None:
-    """Found by halving, so that it is the same for any workers. Finished runs are not repeated."""
-    try:
-        study.run(trials, monitor)
-    except InputError as error:
-        if half := len(trials) // 2:
-            return _first_refusal(study, trials[:half], monitor) or _first_refusal(
-                study, trials[half:], monitor
-            )
-        values = ", ".join(f"{name} = {value:.6g}" for name, value in trials[0].parameters.items())
-        return InputError(
-            f"{study.tool.id} refuses {values}. {error} Narrow the ranges, so that every combination is allowed."
-        )
-    return None
+    return [result.mean(measure) for result in run_varied(study, trials, monitor)]
 
 
 def _warn_of_doubts(found: Sensitivity, measure: str, noise: float, monitor: Monitor) -> None:

@@ -108,3 +108,16 @@ def test_bad_input_is_named(tmp_path, grouse, given, words):
     given = {"ranges": "survival", "targets": "final_population=3", **given}
     with pytest.raises(InputError, match=words):
         run("calibrate", tmp_path, baseline=grouse, **given)
+
+
+def test_a_refused_combination_is_named(tmp_path):
+    given = {
+        "ranges": "mean_distance=5000:29000",
+        "targets": "final_population=100",
+        "samples": 10,
+        "keep": 5,
+    }
+    with pytest.raises(InputError, match=r"refuses mean_distance = [\d.]+\. A negative.*Narrow the ranges"):
+        run(
+            "calibrate", tmp_path / "out", baseline=baseline("rangedynamics", tmp_path, replicates=1), **given
+        )

@@ -37,6 +37,7 @@ def test_table_s1_gives_table_s2_and_the_preset(shared, tmp_path):
     written = run_tool("phenologytrends", tmp_path, table=table).files["trends"]
     assert len(read_csv(written)) == 24
     sites = [vars(read_thermal_response(written, site)) for site in ("cha", "ERM", "PIM", "ZDE", "ZFD")]
+    assert vars(trends.thermal_response("ERM")) == pytest.approx(sites[1])
     for name, value in vars(LIZARD_RESPONSE).items():
         assert np.mean([site[name] for site in sites]) == pytest.approx(value, abs=5e-5)
     junes = dict(zip(trends.records.year, trends.records.temperature))

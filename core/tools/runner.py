@@ -196,7 +196,7 @@ def _inputs_of_records(tool: Tool, values: Mapping[str, Any]) -> list[Path]:
     ]
     return [
         place
-        for path in paths
+        for path in filter(Path.is_file, paths)
         for entry in records.read_record(path).inputs
         for place in entry.places(path.parent)
     ]

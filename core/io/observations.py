@@ -157,7 +157,7 @@ def _footprint(outline: BaseGeometry, grid: Grid) -> Footprint:
         rows, columns = window.position([west, east], [north, south])
         down = np.diff(np.clip(np.arange(window.rows + 1), *rows))
         across = np.diff(np.clip(np.arange(window.columns + 1), *columns))
-        return Footprint(top, left, np.outer(down, across))
+        return Footprint(top, left, np.outer(down, across).astype(np.float64))
     if max(window.shape) <= 2:
         cells = zip(*window.centres(np.arange(window.size)))
         half = grid.cell_size / 2

@@ -40,6 +40,7 @@ def epsg_code(crs: str | None) -> int | None:
     return None if crs is None else CRS(crs).to_epsg()
 
 
+@lru_cache(maxsize=64)
 def crs_name(crs: str | None) -> str:
     if crs is None:
         return "no CRS"
@@ -163,6 +164,7 @@ def length_error(placement: Placement, crs: str | None) -> float:
     return max((scale.length_error for scale in scales), default=0)
 
 
+@lru_cache(maxsize=64)
 def _local_crs(placement: Placement) -> str:
     """The UTM zone for a map that fits one, else an equal-area projection centred on it."""
     x, y = placement.to_map([placement.rows / 2] * 2, [placement.columns / 2] * 2)

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from functools import cache
 from html import escape
 from string import ascii_uppercase
 
@@ -18,6 +19,11 @@ except ImportError:
 
 WEST, NORTH = 450_000.0, 300_000.0
 BNG = "EPSG:27700"
+
+
+@cache
+def _wkt(crs):
+    return CRS(crs).to_wkt()
 
 
 def north_up(cell, west=WEST, north=NORTH):
@@ -45,7 +51,7 @@ def write_tif(path, values, transform=None, crs=BNG, nodata=None, scale=None, of
     file = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, count, kind)
     file.SetGeoTransform(transform)
     if crs:
-        file.SetProjection(CRS(crs).to_wkt())
+        file.SetProjection(_wkt(crs))
     for index, band_values in enumerate(bands):
         band = file.GetRasterBand(index + 1)
         band.WriteArray(band_values)

@@ -16,7 +16,8 @@ f, u = yardstick_f(), yardstick_u()
 print(f"F = {f * 1e3:.1f} ms, U = {u * 1e9:.2f} ns\n\n| Work | Measured | Target |\n|---|---|---|")
 missed = False
 for name in names:
-    for row in importlib.import_module(f".{name}", __package__).measure(f, u):
+    # A machine's speed drifts over minutes, so each benchmark gets yardsticks from just before it.
+    for row in importlib.import_module(f".{name}", __package__).measure(yardstick_f(), yardstick_u()):
         print(row, flush=True)
         missed |= row.missed
 sys.exit(int(missed))

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..core import DEMO, Grid, Monitor, Raster, run_tool, write_raster
+from ..core.io.vectors import open_features
 from .measuring import DATA, Row
 
 ABOUT_A_SECOND = 1.5
@@ -39,7 +40,8 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     rutland, swiss = DATA / "rutland", DATA / "switzerland"
     heights = ndimage.zoom(np.random.default_rng(0).uniform(200, 2000, (100, 100)), 12, order=1)
     write_raster(
-        folder / "dem.tif", Raster(heights, Grid(*heights.shape, 100, 400_000, 400_000, "EPSG:27700"))
+        folder / "dem.tif",
+        Raster(heights, Grid(len(heights), len(heights), 100, 400_000, 400_000, "EPSG:27700")),
     )
     dem, once = {"dem": folder / "dem.tif"}, {"seed": 1, "replicates": 2}
     hedges, cover = (
@@ -78,6 +80,8 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "phenologytrends", {"table": DEMO / "made_up_breeding_dates.csv"}
     yield "phenologymap", {**dem, "years": 3, "seed": 1}
     yield "compare", {"baseline": folder / "foraging/run.json", "lines": hedges, "line_action": "remove"}
+    some_hedges = open_features(hedges, "line").select(range(4))
+    yield "rank", {"baseline": folder / "foraging/run.json", "candidates": some_hedges, "action": "remove"}
     grouse = {"baseline": folder / "rangedynamics/run.json", "replicates": 1, "ranges": "survival=0.45:0.5"}
     yield "sensitivity", {**grouse, "samples": 4}
     yield "calibrate", {**grouse, "samples": 20, "keep": 5, "targets": "final_population=1000"}

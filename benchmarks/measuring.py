@@ -29,7 +29,7 @@ class Row:
 
     def __str__(self) -> str:
         target = "" if self.at_most is None else f"≤ {self.at_most:g}" + (" MISSED" if self.missed else "")
-        return f"| {self.work} | {self.value:.3g} {self.unit} | {target} |"
+        return f"| {self.work} | {float(f'{self.value:.3g}'):,g} {self.unit} | {target} |"
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

@@ -16,7 +16,7 @@ from ..landscape.grid import Counts, Floats
 from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.metapopulation import rates
 from ..models.metapopulation.connectivity import Links, disc_links, outline_links
-from ..models.metapopulation.model import MetapopulationModel
+from ..models.metapopulation.model import BYTES_PER_PATCH, MetapopulationModel
 from ..models.metapopulation.parameters import MetapopulationSettings, MovingClimate, PatchBird
 from ..monitor import QUIET, Monitor, Tick
 from ..replication import Replication
@@ -76,7 +76,7 @@ def simulate_metapopulation(
     years, count = np.arange(settings.years + 1), len(network.area_ha)
     territories = network.area_ha.sum() / bird.territory_area
     require_memory(
-        count * OccupancyRecord.bytes_per_place(len(years), settings.map_interval)
+        count * (BYTES_PER_PATCH + OccupancyRecord.bytes_per_place(len(years), settings.map_interval))
         + replication.threads * territories * _BYTES_PER_TERRITORY
         + replication.replicates * len(years) * BYTES_PER_SERIES_ROW,
         f"A run on {count:,} patches with {territories:,.0f} territories",

@@ -117,7 +117,7 @@ def chart_png(chart: Chart) -> bytes:
         # Above the frame, where it hides no data.
         texts = [_literal(label) for label in handles]
         columns = max(1, _LEGEND_LETTERS // (max(map(len, texts)) + 8))
-        placing = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": columns}
+        placing: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": columns}
         axes.legend(handles.values(), texts, frameon=False, fontsize="small", **placing)
     return _png(figure)
 

@@ -17,7 +17,9 @@ from .parameters import PatchBird
 
 MOST_BIRDS = 50_000_000
 _NOTHING = -1
-_GUIDE = 32
+_GUIDE = 128
+BYTES_PER_PATCH = 24 * _GUIDE
+"""While the guide is being built."""
 
 # A bird is one number: her patch × 4, plus 2 for a juvenile, plus 1 for a male.
 _JUVENILE, _MALE = 2, 1

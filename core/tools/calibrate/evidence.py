@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...analysis.calibration import chance_of_a_sighting, site_groups
 from ...errors import InputError
 from ...io.bands import choose_bands
 from ...landscape.footprints import Footprint, totals
-from ...landscape.grid import Grid, Indices
+from ...landscape.grid import Grid, Indices, Raster
 from ...monitor import Monitor
 from ...parameters import Number
 from ..declaration import Job, Results, Tool
@@ -81,13 +82,13 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
             raise InputError("Give observations, or targets such as final_population=3000.")
         return Evidence(targets, {}, None, {})
     (baseline,) = study.run([Trial(keep_map=counts_output(study.tool))], monitor)
-    assert baseline.map is not None
-    survey, values = observations_on(job, baseline.map, "sum")
+    counts = cast(Raster, baseline.map)
+    survey, values = observations_on(job, counts, "sum")
     # Sites in one row must stay in one quarter, whatever rounding a reprojection adds.
     x, y = np.round([shape.centroid.coords[0] for shape in survey.sites.geometries], 3).T
     groups = site_groups(totals(survey.footprints, values).astype(np.float32), x, y)
     probe = SurveyProbe(
-        baseline.map.grid,
+        counts.grid,
         job["band"],
         survey.footprints,
         list(groups.values()),

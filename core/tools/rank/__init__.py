@@ -61,7 +61,7 @@ TOOL = Tool(
         TableOutput(
             "ranking",
             "Ranking",
-            "Best addition or worst loss first. The column feature is the position in the ranked layer.",
+            "Best addition or worst loss first. The column feature is the position in your layer.",
             shown=True,
         ),
         Headline("baseline_value", "Baseline", "The chosen headline number without any candidate."),

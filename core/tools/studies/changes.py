@@ -46,8 +46,9 @@ class Change:
         return hashlib.sha256(shapes + repr(details).encode()).hexdigest()
 
     def select(self, indices: Sequence[int]) -> Change:
-        name = f"{self.features.name} (number {', '.join(str(index + 1) for index in indices)})"
-        return replace(self, features=replace(self.features.select(indices), name=name))
+        chosen = self.features.select(indices)
+        name = f"{chosen.name} (number {', '.join(map(str, chosen.positions))})"
+        return replace(self, features=replace(chosen, name=name))
 
 
 def read_change(

@@ -24,6 +24,11 @@ demo: .venv/installed
 		--years 50 --seed 1 --out $(RESULTS)/metapopulation
 	$(BIN)/faunascape phenologymap --dem $(HILLS)/dem.tif --seed 1 --out $(RESULTS)/phenologymap
 
+# The tests already use every core, and start many interpreters that should not compile anew.
+test-core test-qgis: export OMP_NUM_THREADS := 1
+test-core test-qgis: export OPENBLAS_NUM_THREADS := 1
+unexport PYTHONDONTWRITEBYTECODE
+
 test: lint test-core test-qgis
 
 lint: .venv/installed-dev

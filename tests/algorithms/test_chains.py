@@ -121,9 +121,9 @@ def test_results_load_named_and_styled(project):
     outputs = {name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project) for name in results}
     load_results("trophic_chain", DEM=str(HILLS / "dem.tif"), YEARS=10, SITES=300, SEED=1, **outputs)
     assert {layer.name(): layer.renderer().type() for layer in project.mapLayers().values()} == {
-        "0: True butterflies per cell": "singlebandpseudocolor",
-        "10: True butterflies per cell": "singlebandpseudocolor",
-        "Survey sites": "graduatedSymbol",
+        "Year 0: True butterflies per cell": "singlebandpseudocolor",
+        "Year 10: True butterflies per cell": "singlebandpseudocolor",
+        "Survey sites (animals seen)": "graduatedSymbol",
         "Fitted suitability": "singlebandpseudocolor",
     }
     (sites,) = project.mapLayersByName("Survey sites")

@@ -53,14 +53,14 @@ def checkout(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("commands", snippets("sh"))
+@pytest.mark.parametrize("commands", list(snippets("sh")))
 def test_shell_snippets_run(commands, checkout, request, tmp_path):
     rutland = request.getfixturevalue("data") / "rutland" if "$RUTLAND" in commands else ""
     checkout("bash", "-euc", commands, RUTLAND=str(rutland), REPLICATES="2")
     assert list(tmp_path.glob("*/report.html")) or list(tmp_path.glob("*/*/report.html"))
 
 
-@pytest.mark.parametrize("code", snippets("python"))
+@pytest.mark.parametrize("code", list(snippets("python")))
 def test_python_snippets_run(code, checkout):
     checkout(sys.executable, "-c", code)
 

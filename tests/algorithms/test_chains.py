@@ -126,9 +126,9 @@ def test_results_load_named_and_styled(project):
         "Survey sites (animals seen)": "graduatedSymbol",
         "Fitted suitability": "singlebandpseudocolor",
     }
-    (sites,) = project.mapLayersByName("Survey sites")
+    (sites,) = project.mapLayersByName("Survey sites (animals seen)")
     labels = [sites.renderer().rangeForValue(count).label() for count in (0, 1)]
-    assert labels[0] == "0" and labels[1].startswith("0 to ")
+    assert labels[0] == "0" and labels[1].startswith("up to ")
 
 
 def test_the_patch_chain_runs_from_rutlands_land_cover(profile, data, tmp_path):

@@ -183,6 +183,7 @@ def _literal(text: str) -> str:
 
 def _png(figure: Figure) -> bytes:
     memory = io.BytesIO()
-    FigureCanvasAgg(figure)
-    figure.savefig(memory, format="png", dpi=120, metadata={"Software": None})
+    figure.set_dpi(120)
+    # savefig would draw the figure twice, once only for its layout.
+    FigureCanvasAgg(figure).print_png(memory, metadata={"Software": None})
     return memory.getvalue()

@@ -56,7 +56,9 @@ SHOW_NAMES = (*DRAW_NAMES, "rangedynamics")
 @each_case(Row.ODD_NAMES, WITH_NAMES)
 def test_names_stay_text_in_a_results_folder_of_any_path(case, tmp_path, monkeypatch):
     if case.tool not in DRAW_NAMES:  # drawing takes most of the time
-        monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+        monkeypatch.setattr(
+            "matplotlib.backends.backend_agg.FigureCanvasAgg.print_png", lambda *_, **__: None
+        )
     tool, out = installed_tool(case), tmp_path / FOREIGN.strip()
     values = case.values(tmp_path / "in", prefix="=1+1 & ")
     before = set(tmp_path.rglob("*"))

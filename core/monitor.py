@@ -50,3 +50,8 @@ class Monitor:
 
 
 QUIET = Monitor()
+
+
+def silenced(monitor: Monitor) -> Monitor:
+    """For repeating work that has been remarked on once. Progress and cancel still work."""
+    return replace(monitor, note=ignore, warn=ignore)

@@ -13,11 +13,7 @@ from ..io.landscapes import CoverSource, open_cover, open_cover_early
 from ..io.rasters import RasterSource, open_reference
 from ..io.study_area import StudyArea
 from ..landscape.grid import Floats, Grid, Mask, Raster
-from ..models.phenology.thermal import (
-    COLDEST,
-    HOTTEST,
-    Station,
-)
+from ..models.phenology.thermal import COLDEST, HOTTEST, Station
 from ..monitor import QUIET, Monitor
 
 _BYTES_PER_CELL = 220

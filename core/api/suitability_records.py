@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..io.bands import Band, open_bands
 from ..io.occurrences import Occurrences, choose_response, columns_for_bands, join
 from ..io.predictors import PredictorMaps, future_sets, name_bands
-from ..io.rasters import RasterSource, open_reference, open_unless_array
+from ..io.rasters import RasterLayer, RasterSource, open_reference, open_unless_array
 from ..io.sites import Sites, sites_from_points, sites_from_table
 from ..io.study_area import SMALLER_MAP, StudyArea
 from ..io.table_cells import column_key
@@ -55,9 +55,10 @@ def read_records(
     futures: list[dict[str, Band]] = []
     if rasters:
         reference = open_reference(rasters[0], cell_size, crs)
-        others = [*map(open_unless_array, [*rasters[1:], *later]), sites.outline()]
+        present, future = ([open_unless_array(source) for source in group] for group in (rasters[1:], later))
+        others = [*present, *future, sites.outline()]
         area = StudyArea.around(reference, others, crs=crs, cell_size=cell_size, monitor=monitor)
-        maps, futures = _read_maps(area, rasters, later, names, sites, timeline)
+        maps, futures = _read_maps(area, [rasters[0], *present], future, names, sites, timeline)
         names = list(maps.layers)
     elif not (names := names or sites.likely_predictors(response or "", monitor)):
         raise InputError(f"{sites.name} has no columns of numbers to predict from. Give predictor rasters.")
@@ -91,8 +92,8 @@ def _check_names(names: Sequence[str], response: str | None) -> None:
 
 def _read_maps(
     area: StudyArea,
-    rasters: Sequence[RasterSource],
-    later: Sequence[RasterSource],
+    rasters: Sequence[RasterSource | RasterLayer],
+    later: Sequence[RasterSource | RasterLayer],
     names: Sequence[str],
     sites: Sites,
     timeline: Timeline,

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..landscape.features import Features
 from ..landscape.grid import Bounds, Floats, Grid, Indices, Mask
 from ..memory import require_memory
-from ..monitor import QUIET, Monitor, ignore
+from ..monitor import QUIET, Monitor, silenced
 from ..parameters import Number
 from .backends import backend
 from .placement import Placement, bounds_of, describe_bounds, overlap
@@ -89,7 +89,7 @@ class StudyArea:
     @property
     def silent(self) -> StudyArea:
         """For reading again what has been remarked on once."""
-        return replace(self, monitor=replace(self.monitor, note=ignore, warn=ignore))
+        return replace(self, monitor=silenced(self.monitor))
 
     def require_memory(self, bytes_per_cell: float, remedy: str = SMALLER_MAP) -> None:
         job = f"A map of {self.grid.rows:,} × {self.grid.columns:,} cells"

@@ -16,7 +16,7 @@ from ...io.projection import epsg_code, parse_crs
 from ...io.study_area import StudyArea
 from ...io.vectors import open_features, tidy
 from ...landscape.features import Features
-from ...monitor import Monitor, ignore
+from ...monitor import Monitor, silenced
 from ...parameters import CoverInput, RasterInput, VectorInput
 from ...resources import HEDGE_CODE
 from ..declaration import Job, Tool
@@ -107,9 +107,9 @@ def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> Stud
     ]
     if not layers:
         return None
-    said_by_the_model = replace(monitor, note=ignore, warn=ignore)
+    # The model itself will remark on its layers.
     area = StudyArea.around(
-        layers[0], layers[1:], crs=values["crs"], cell_size=values["cell_size"], monitor=said_by_the_model
+        layers[0], layers[1:], crs=values["crs"], cell_size=values["cell_size"], monitor=silenced(monitor)
     )
     return replace(area, monitor=monitor)
 

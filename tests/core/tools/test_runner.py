@@ -131,7 +131,7 @@ def test_names_from_a_table_stay_text(inputs, tmp_path):
         "../x",
         "$a^$",
     ]
-    assert ">&lt;b&gt;</td>" in (outcome.folder / "report.html").read_text(encoding="utf-8")
+    assert '<td class="short">&lt;b&gt;</td>' in (outcome.folder / "report.html").read_text(encoding="utf-8")
     assert not (tmp_path / "x").exists()
 
 

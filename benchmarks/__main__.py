@@ -13,7 +13,9 @@ if not DATA.is_dir():
 found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
 names = [f"bench_{name}" for name in sys.argv[1:]] or [name for name in found if name.startswith("bench_")]
 f, u = yardstick_f(), yardstick_u()
-print(f"F = {f * 1e3:.1f} ms, U = {u * 1e9:.2f} ns\n\n| Work | Measured | Target |\n|---|---|---|")
+print(
+    f"At the start, F = {f * 1e3:.1f} ms, U = {u * 1e9:.2f} ns\n\n| Work | Measured | Target |\n|---|---|---|"
+)
 missed = False
 for name in names:
     # A machine's speed drifts over minutes, so each benchmark gets yardsticks from just before it.

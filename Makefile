@@ -8,7 +8,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo test lint test-core test-qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
+.PHONY: demo test lint test-core test-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -29,7 +29,9 @@ test-core test-qgis: export OMP_NUM_THREADS := 1
 test-core test-qgis: export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
-test: lint test-core test-qgis
+# Side by side, so that no core idles during an installation, mypy or a last long test.
+test:
+	$(MAKE) -j3 $(if $(filter output-sync,$(.FEATURES)),--output-sync) lint test-core test-qgis
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -41,7 +43,11 @@ lint: .venv/installed-dev
 test-core: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --ignore tests/algorithms
 
-test-qgis: .venv/installed
+qgis:
+	scripts/in_qgis.sh -c pass
+
+# One test starts the Python of .venv, which must not be changing.
+test-qgis: qgis .venv/installed-dev
 	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider
 
 plugin:

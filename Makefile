@@ -1,6 +1,8 @@
 SHELL := bash
 PYTHON ?= python3
 BIN := .venv/bin
+# Most modules of most packages are never imported, so compiling them all would waste a minute.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 DEMO := resources/demo
 HILLS := $(DEMO)/mountains
 SWISS_DEM ?= ../shared/data/switzerland/elev_1km_lv03.tif
@@ -29,26 +31,26 @@ test-core test-qgis: export OMP_NUM_THREADS := 1
 test-core test-qgis: export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
-# Side by side, so that no core idles during an installation, mypy or a last long test.
+# QGIS installs while pip and the linters work.
 test:
-	$(MAKE) -j3 $(if $(filter output-sync,$(.FEATURES)),--output-sync) lint test-core test-qgis
+	$(MAKE) -j2 qgis lint
+	$(MAKE) test-core test-qgis
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd $(LINK) && ../bin/mypy --config-file ../../pyproject.toml --cache-dir ../mypy-cache \
 		$(addprefix faunascape/,core algorithms plugin.py __main__.py scripts benchmarks)
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 test-core: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --ignore tests/algorithms
+	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms
+
+test-qgis: .venv/installed
+	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider
 
 qgis:
 	scripts/in_qgis.sh -c pass
-
-# One test starts the Python of .venv, which must not be changing.
-test-qgis: qgis .venv/installed-dev
-	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider
 
 plugin:
 	$(PYTHON) scripts/build_plugin.py dist/faunascape.zip
@@ -85,9 +87,9 @@ $(BIN)/python:
 	mkdir -p $(LINK) && ln -sfn ../.. $(LINK)/faunascape
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[all]"
+	$(INSTALL) --editable ".[all]"
 	touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/installed
-	$(BIN)/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable ".[dev]"
+	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"
 	touch $@

@@ -14,7 +14,6 @@ from .flight import Frame, pairs
 from .life_history import one_by_one
 
 _NOWHERE = 0  # a border cell, which never has room
-_BIRD_BITS = 32
 _BITS = (1 << np.arange(8, dtype=np.uint8))[:, None]
 _LOTS = 840  # divisible by 1 to 8, so every open neighbour is equally likely
 _OPEN = [[bit for bit in range(8) if pattern >> bit & 1] or [0] for pattern in range(256)]
@@ -59,16 +58,20 @@ def _queue(
 
 
 def _turn_away(cells: Indices, birds: Indices, room: np.ndarray, last_welcome: np.ndarray) -> Indices:
-    """The birds whose claims fail. Notes, for each cell that is now full, the last bird that it holds."""
-    claims = cells << _BIRD_BITS | birds
-    claims.sort()
-    cells, birds = claims >> _BIRD_BITS, claims & (2**_BIRD_BITS - 1)
+    """Of birds in queue order, those whose claims fail. Notes, for each cell that is now full, the last bird that it holds."""
+    order = _stable_order(cells, len(room))
+    cells, birds = cells.take(order), birds.take(order)
     # A claim fails if the one that is `room` places before it is for the same cell.
-    earlier = np.arange(len(claims)) - room.take(cells)
+    earlier = np.arange(len(cells)) - room.take(cells)
     fails = (earlier >= 0) & (cells.take(earlier, mode="clip") == cells)
     fills = ((earlier >= -1) & (cells.take(earlier + 1, mode="clip") == cells) & ~fails).nonzero()[0]
     last_welcome[cells.take(fills)] = birds.take(fills)
     return birds.compress(fails)
+
+
+def _stable_order(cells: Indices, size: int) -> Indices:
+    """numpy sorts 16-bit keys by radix, which on many processors is several times faster than comparing."""
+    return np.lexsort([(cells >> shift).astype(np.uint16) for shift in range(0, size.bit_length(), 16)])
 
 
 def _ways_to(marked: Mask, frame: Frame) -> np.ndarray:

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from ..analysis.occupancy import PRESENT, OccupancyRecord
 from ..analysis.replicates import run_replicates
 from ..analysis.variance import variance_shares
-from ..landscape.grid import Floats, Raster
+from ..landscape.grid import Counts, Floats, Indices, Raster
 from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.rangedynamics.habitat import SuitabilitySeries, ceiling, is_suitable, remembered_suitability
 from ..models.rangedynamics.model import FLYWAY_CACHE_BYTES, RangeModel, fill_places, place_hens
@@ -115,8 +115,7 @@ class _Member:
         monitor: Monitor,
     ) -> None:
         self._land, self._settings, self._record = land, settings, record
-        self._km2 = land.grid.cell_area / 1e6
-        part_km2 = self._km2 / land.parts**2
+        part_km2 = land.grid.cell_area / 1e6 / land.parts**2
         hens_at_best = land.habitat_share * np.float32(species.max_density * part_km2)
         ceilings, suitable = [], []
         for remembered in remembered_suitability(suitability, record.years.tolist()):
@@ -134,9 +133,6 @@ class _Member:
             ceilings[0],
             RangeModel(land.grid, ceilings, species, land.start is not None and land.start > 0),
         )
-        places = land.grid.centres(np.arange(land.grid.size))
-        heights = np.full(land.grid.size, np.nan) if land.elevation is None else land.elevation.ravel()
-        self._positions = [*places, heights.astype(np.float64)]
         self._total = settings.initial_population
         if land.start is None and self._total is None:
             self._total = INITIAL_POPULATION
@@ -154,13 +150,23 @@ class _Member:
         measured = []
         for index, (cells, hens) in enumerate(self._model.run(start, self._settings.spin_up, rng, tick)):
             self._record.add(index, cells, hens)
-            total, weights = hens.sum(), hens.astype(np.float64)
-            centre = [
-                np.einsum("i,i", weights, values.take(cells)) / (total or np.nan)
-                for values in self._positions
-            ]
-            measured.append([total, len(cells) * self._km2, *centre])
+            measured.append(_measure(cells, hens, self._land))
         return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}
+
+
+def _measure(cells: Indices, hens: Counts, land: RangeLandscape) -> list[float]:
+    grid, population = land.grid, int(hens.sum())
+    if not population:
+        return [0, 0, np.nan, np.nan, np.nan]
+    rows = cells // grid.columns
+    row, column = (int(hens @ steps) / population + 0.5 for steps in (rows, cells - rows * grid.columns))
+    return [
+        population,
+        len(cells) * grid.cell_area / 1e6,
+        grid.west + column * grid.cell_size,
+        grid.north - row * grid.cell_size,
+        np.nan if land.elevation is None else (hens * land.elevation.take(cells)).sum() / population,
+    ]
 
 
 def _years(land: RangeLandscape, settings: RangeSettings, monitor: Monitor) -> np.ndarray:

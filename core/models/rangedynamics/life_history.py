@@ -15,6 +15,7 @@ QUANTILES = 2**16
 """Looking a draw up among this many quantiles is several times faster than computing it."""
 
 _GROUP = 48
+_RUN = 64
 _LEVELS = (np.arange(QUANTILES) + 0.5) / QUANTILES
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -31,23 +32,32 @@ class SumOfDraws:
             rows.append(np.arange(len(total), dtype=kind).repeat(np.diff(ends, prepend=0)))
             total = np.convolve(total, chances)
         self._table = np.concatenate(rows)
+        # Nearly every run of entries holds one value. A table of those runs stays in the processor's cache.
+        first, last = self._table[::_RUN], self._table[_RUN - 1 :: _RUN]
+        self._mixed = np.iinfo(kind).max
+        self._runs = np.where(first == last, first, self._mixed).astype(kind)
 
     @classmethod
     def binomial(cls, chance: float) -> SumOfDraws:
         return cls(np.array([1 - chance, chance]))
 
     def __call__(self, birds: Counts, rng: Generator) -> Counts:
+        crowded = (birds > _GROUP).nonzero()[0]
+        if not crowded.size:
+            return self._look_up(birds, rng)
         totals = self._look_up(np.minimum(birds, _GROUP), rng)
-        crowded = np.flatnonzero(birds > _GROUP)
-        if crowded.size:
-            groups, rest = np.divmod(birds.take(crowded) - _GROUP, _GROUP)
-            owners = np.arange(len(crowded)).repeat(groups)
-            in_groups = np.bincount(owners, self._look_up(np.full(len(owners), _GROUP), rng), len(crowded))
-            totals[crowded] += self._look_up(rest, rng) + in_groups.astype(np.int64)
+        groups, rest = np.divmod(birds.take(crowded) - _GROUP, _GROUP)
+        owners = np.arange(len(crowded)).repeat(groups)
+        in_groups = np.bincount(owners, self._look_up(np.full(len(owners), _GROUP), rng), len(crowded))
+        totals[crowded] += self._look_up(rest, rng) + in_groups.astype(np.int64)
         return totals
 
     def _look_up(self, birds: Counts, rng: Generator) -> Counts:
-        return self._table.take(birds * QUANTILES + random_words(len(birds), np.uint16, rng)).astype(np.int64)
+        entries = birds * QUANTILES + random_words(len(birds), np.uint16, rng)
+        totals = self._runs.take(entries // _RUN)
+        mixed = (totals == self._mixed).nonzero()[0]
+        totals[mixed] = self._table.take(entries.take(mixed))
+        return totals.astype(np.int64)
 
 
 def one_by_one(cells: Indices, birds: np.ndarray) -> Indices:

@@ -93,7 +93,8 @@ class RangeModel:
             if attempt:
                 cells, homeless = _occupied(-room)
                 birds, room = one_by_one(cells, homeless), np.maximum(room, 0)
-            np.subtract.at(room, flyways.fly(birds, self._steps, rng), np.int32(1))
+            landed = flyways.fly(birds, self._steps, rng)
+            room -= np.bincount(landed, minlength=len(room)).astype(np.int32)
             move_to_neighbours(room, self.frame, rng)
         return filled - room
 

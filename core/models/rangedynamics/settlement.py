@@ -15,13 +15,15 @@ from .life_history import one_by_one
 
 _NOWHERE = 0  # a border cell, which never has room
 _BITS = (1 << np.arange(8, dtype=np.uint8))[:, None]
-_LOTS = 840  # divisible by 1 to 8, so every open neighbour is equally likely
 _OPEN = [[bit for bit in range(8) if pattern >> bit & 1] or [0] for pattern in range(256)]
-_PICK = np.array([np.resize(bits, _LOTS) for bits in _OPEN], dtype=np.uint8)
+_CHOICES = np.array([len(headings) for headings in _OPEN], dtype=np.float64)
+_HEADINGS = np.array([np.resize(headings, 8) for headings in _OPEN])
 
 
 def move_to_neighbours(room: np.ndarray, frame: Frame, rng: Generator) -> None:
     """Where `room` is negative, that many birds each move to a random neighbour with room, while there is one."""
+    if room.max() <= 0:
+        return
     ways = _ways_to(room > 0, frame)
     crowded = ((room < 0) & (ways > 0)).nonzero()[0]
     if not crowded.size:
@@ -34,39 +36,44 @@ def move_to_neighbours(room: np.ndarray, frame: Frame, rng: Generator) -> None:
     np.subtract.at(room, places.take(moved), np.int32(1))
 
 
-def _queue(
-    origins: Indices, open_ways: np.ndarray, room: np.ndarray, frame: Frame, rng: Generator
-) -> Indices:
+def _queue(origins: Indices, ways: np.ndarray, room: np.ndarray, frame: Frame, rng: Generator) -> Indices:
     """The cell that each bird ends up taking. Birds are numbered by their place in the queue."""
-    last_welcome = (room > 0) * np.int32(len(origins)) - np.int32(1)
-    contested = np.zeros(frame.size, bool)
-    places = np.empty_like(origins)
-    seeking, cells = np.arange(len(origins)), origins
+    moves = frame.steps.take(_HEADINGS)
+    last_welcome = np.full(frame.size, len(origins), np.int32)
+    places = origins + _choose(moves, ways, rng)
+    rivals = np.arange(len(origins))
     while True:
-        lots = open_ways.astype(np.intp) * _LOTS + (rng.random(len(cells)) * _LOTS).astype(np.intp)
-        claimed = places[seeking] = (cells + frame.steps.take(_PICK.take(lots))) * (open_ways > 0)
-        contested[claimed] = True
-        contested[_NOWHERE] = False
-        rivals = contested.take(places).nonzero()[0]
-        contested[claimed] = False
         seeking = _turn_away(places.take(rivals), rivals, room, last_welcome)
-        if not seeking.size:
-            return places
+        places[seeking] = _NOWHERE
         cells = origins.take(seeking)
-        is_open = last_welcome.take(cells + frame.steps[:, None]) >= seeking.astype(np.int32)
-        open_ways = np.add.reduce(is_open.view(np.uint8) * _BITS, axis=0, dtype=np.uint8)
+        welcome = last_welcome.take(cells + frame.steps[:, None]) >= seeking.astype(np.int32)
+        left = np.add.reduce(welcome.view(np.uint8) * _BITS, axis=0, dtype=np.uint8) & ways.take(seeking)
+        hopeful = (left > 0).nonzero()[0]
+        if not hopeful.size:
+            return places
+        claimed = cells.take(hopeful) + _choose(moves, left.take(hopeful), rng)
+        places[seeking.take(hopeful)] = claimed
+        contested = np.zeros(frame.size, bool)
+        contested[claimed] = True
+        rivals = contested.take(places).nonzero()[0]
+
+
+def _choose(moves: Indices, ways: np.ndarray, rng: Generator) -> Indices:
+    """A step in one of each bird's open ways. `moves` lists the steps of each pattern of ways."""
+    patterns = ways.astype(np.intp)
+    return moves.take(8 * patterns + (rng.random(len(ways)) * _CHOICES.take(patterns)).astype(np.intp))
 
 
 def _turn_away(cells: Indices, birds: Indices, room: np.ndarray, last_welcome: np.ndarray) -> Indices:
-    """Of birds in queue order, those whose claims fail. Notes, for each cell that is now full, the last bird that it holds."""
+    """Of birds in queue order, those whose claims fail. Notes the last bird that each full cell holds."""
     order = _stable_order(cells, len(room))
     cells, birds = cells.take(order), birds.take(order)
-    # A claim fails if the one that is `room` places before it is for the same cell.
-    earlier = np.arange(len(cells)) - room.take(cells)
-    fails = (earlier >= 0) & (cells.take(earlier, mode="clip") == cells)
-    fills = ((earlier >= -1) & (cells.take(earlier + 1, mode="clip") == cells) & ~fails).nonzero()[0]
+    first_claim = np.arange(len(cells))
+    first_claim[1:] *= cells[1:] != cells[:-1]
+    room_left = room.take(cells) + np.maximum.accumulate(first_claim) - np.arange(len(cells))
+    fills = (room_left == 1).nonzero()[0]
     last_welcome[cells.take(fills)] = birds.take(fills)
-    return birds.compress(fails)
+    return birds.compress(room_left < 1)
 
 
 def _stable_order(cells: Indices, size: int) -> Indices:
@@ -77,7 +84,8 @@ def _stable_order(cells: Indices, size: int) -> Indices:
 def _ways_to(marked: Mask, frame: Frame) -> np.ndarray:
     """For each cell, a bit for each heading in which its neighbour is marked."""
     ways = np.zeros(frame.size, np.uint8)
-    for bit, step in zip(_BITS[:, 0], frame.steps):
+    for step in frame.steps[::-1].tolist():
         here, onward = pairs(step)
-        ways[here] += marked[onward].view(np.uint8) * bit
+        ways += ways
+        ways[here] += marked[onward].view(np.uint8)
     return ways

@@ -231,3 +231,12 @@ def test_yearly_noise_has_its_mean_and_deviation():
 def test_an_impossible_mean_distance_is_refused():
     with pytest.raises(InputError, match="cannot have a mean of 20000 m"):
         RangeSpecies(mean_distance=20_000)
+
+
+def test_neighbours_far_apart_on_a_large_map_do_not_share_a_queue():
+    frame = Frame(np.ones((300, 300), bool))
+    room = np.zeros(frame.size, np.int32)
+    crowded = np.array([1, 1 + 2**16]) + frame.shape[1] + 10  # alike in their lowest 16 bits
+    room[crowded], room[crowded + 1] = -20, [3, 5]
+    move_to_neighbours(room, frame, rng())
+    assert room[crowded].tolist() == [-17, -15] and not room[crowded + 1].any()

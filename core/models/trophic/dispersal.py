@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...landscape.grid import Floats, Grid, Mask
-from ...landscape.kernels import Convolution
+from ...landscape.stencils import mirrored_convolution
 from ...monitor import Tick, ignore
 from .parameters import PUBLISHED_CELL_SIZE
 
@@ -51,9 +51,7 @@ def _shares(reach_km: int, cell_km: float, size: int) -> Floats:
 class Dispersal:
     def __init__(self, alpha: float, beta: float, leaving: float, grid: Grid, valid: Mask) -> None:
         self._leaving, self._valid = leaving, valid
-        self._spread = (
-            Convolution(weibull_kernel(alpha, beta, grid), grid.shape, wrap=False) if alpha else None
-        )
+        self._spread = mirrored_convolution(weibull_kernel(alpha, beta, grid), grid.shape) if alpha else None
 
     def __call__(self, animals: Floats, tick: Tick = ignore) -> Floats:
         """Those that land off the map or on NoData are lost."""

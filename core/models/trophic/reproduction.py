@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from ...errors import InputError
 from ...landscape.grid import Floats
+from .births import draw_births
 from .parameters import Community
 from .plants import LOWEST_EXPONENT
 
@@ -57,5 +58,5 @@ def next_generation(
                 "The population grew past 10¹⁵ in one cell. Turn density dependence on, or simulate fewer "
                 "years."
             )
-        born[cells] = rng.poisson(expected) if community.demographic_noise else expected
+        born[cells] = draw_births(expected, rng) if community.demographic_noise else expected
     return generation[0].reshape(butterflies.shape), generation[1].reshape(butterflies.shape)

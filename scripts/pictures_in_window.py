@@ -10,7 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import processing
-from qgis.core import QgsApplication, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsBilinearRasterResampler,
+    QgsHillshadeRenderer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QDockWidget, QTextEdit, QTreeView
@@ -52,6 +59,7 @@ def add_layer(name: str, path: str) -> None:
         relief = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 55)
         relief.setOpacity(0.55)
         layer.setRenderer(relief)
+        layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     PROJECT.addMapLayer(layer)
     if layer.crs().isValid():
         PROJECT.setCrs(layer.crs())

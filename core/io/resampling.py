@@ -77,10 +77,21 @@ def _warp(layer: RasterLayer, band: int, target: Placement, method: str, margin:
     if window is None:
         return np.full((1, 1), np.nan, np.float32)
     values, source = _squared_up(layer.read(band, window), layer.placement.crop(window))
+    if method == "sum":
+        source = _off_the_corners(source)
     try:
         return backend().warp(values, source, target, method).astype(values.dtype)
     except OSError as error:
         raise InputError(f"{layer.name} cannot be brought onto the grid: {error}") from None
+
+
+def _off_the_corners(placement: Placement) -> Placement:
+    """GDAL's sum loses part of a turned pixel whose corner lies exactly on a cell's, so move it by a hair."""
+    x, x_column, x_row, y, y_column, y_row = placement.transform
+    if not x_row and not y_column:
+        return placement
+    hair = 1e-5 * math.hypot(x_column, y_column)
+    return replace(placement, transform=(x + hair, x_column, x_row, y + hair / math.pi, y_column, y_row))
 
 
 def _squared_up(values: Floats, placement: Placement) -> tuple[Floats, Placement]:

@@ -79,7 +79,14 @@ def test_the_size_of_the_strips_changes_nothing(placement, method):
     np.testing.assert_allclose(in_strips[off_the_borders], at_once[off_the_borders], atol=1e-5)
 
 
+_COS, _SIN = -0.07267260230723276, 3.9993397821232812
+CORNER_ON_CORNER = Placement(
+    30, 30, (450311.08018576645, _COS, -_SIN, 299841.0999923027, _SIN, _COS), GRID.crs
+)
+
+
 @example(placed(4, 7, 180, False, 0, 120), 10**6)
+@example(CORNER_ON_CORNER, 10**6)
 @example(Placement(30, 30, (WEST + 190, 0, 4, NORTH - 40, -4, 0), GRID.crs), 10**6)
 @given(placements(span=120), st.sampled_from([200, 10**6]))
 def test_amounts_keep_their_sum(placement, strip):
@@ -91,7 +98,8 @@ def test_amounts_keep_their_sum(placement, strip):
 def test_nodata_never_bends_a_value(placement, method):
     level = np.where(noise(placement) < 0.3, np.nan, 7.0)
     found = aligned(level, placement, method)
-    assert np.isfinite(found).any() and found[np.isfinite(found)] == pytest.approx(7)
+    # GDAL does not renormalise weights that sum to within 1e-5 of 1.
+    assert np.isfinite(found).any() and found[np.isfinite(found)] == pytest.approx(7, rel=1e-5)
 
 
 @given(placements(span=800))

@@ -10,6 +10,7 @@ from scipy.stats import qmc
 
 from ..errors import InputError
 from ..landscape.grid import Floats, Indices
+from .moments import central_interval
 
 _CLASSES = 4
 _FEWEST_IN_A_GROUP = 5
@@ -36,7 +37,7 @@ class Posterior:
     @property
     def interval(self) -> Floats:
         """The lower and the upper limits of 95 %."""
-        return np.percentile(self.samples[self.kept], [2.5, 97.5], axis=0)
+        return central_interval(self.samples[self.kept])
 
     @property
     def spread_ratio(self) -> Floats:

@@ -37,6 +37,14 @@ def spread(values: ArrayLike) -> Floats:
     return array.std(axis=0, ddof=1 if len(array) > 1 else 0)
 
 
+def central_interval(values: ArrayLike) -> Floats:
+    """The limits of 95 % along the first axis, leaving out NaN. For under 39 values they are the extremes.
+
+    numpy's default rule is too narrow for small samples: with 25 values it covers 88 %.
+    """
+    return np.nanpercentile(np.asarray(values, dtype=np.float64), [2.5, 97.5], axis=0, method="weibull")
+
+
 def mean_and_interval(values: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """For each column of replicates × columns: the mean and the central 95 %, leaving out NaN."""
     array = np.asarray(values, dtype=np.float64)
@@ -44,5 +52,5 @@ def mean_and_interval(values: ArrayLike) -> tuple[Floats, Floats, Floats]:
     mean, low, high = np.full((3, array.shape[1]), np.nan)
     if known.any():
         mean[known] = np.nanmean(array[:, known], axis=0)
-        low[known], high[known] = np.nanpercentile(array[:, known], [2.5, 97.5], axis=0)
+        low[known], high[known] = central_interval(array[:, known])
     return mean, low, high

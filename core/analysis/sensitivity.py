@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..landscape.grid import Floats
 from ..packages import require
+from .moments import central_interval
 
 Bounds = Mapping[str, tuple[float, float]]
 Model = Callable[[Floats], Any]
@@ -152,7 +153,7 @@ def _morris(paths: Floats, outcomes: Floats, rng: np.random.Generator) -> dict[s
         return np.array([np.abs(rows).mean(axis=0), rows.std(axis=0, ddof=1), rows.mean(axis=0)]) + 0.0
 
     resampled = [statistics(rng.choice(effects, len(effects))) for _ in range(_RESAMPLES)]
-    low, high = np.percentile(resampled, [2.5, 97.5], axis=0)
+    low, high = central_interval(resampled)
     return dict(zip(("mu_star", "sigma", "mu"), map(SensitivityIndex, statistics(effects), low, high)))
 
 

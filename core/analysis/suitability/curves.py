@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from ...landscape.grid import Floats
+from ..moments import central_interval
 from .fitting import LogOdds
 from .sample import Sample
 
@@ -40,5 +41,5 @@ class Transects:
         return expit(model(self._values)).reshape(self._steps.shape)
 
     def curves(self, model: LogOdds, traces: list[Floats]) -> list[ResponseCurve]:
-        low, high = np.percentile(traces, [2.5, 97.5], axis=0)
+        low, high = central_interval(traces)
         return [ResponseCurve(*parts) for parts in zip(self._steps, self.trace(model), low, high)]

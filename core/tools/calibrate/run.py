@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...analysis.calibration import Posterior, latin_hypercube, reject_samples
+from ...analysis.moments import central_interval
 from ...errors import InputError
 from ...landscape.grid import Floats
 from ...monitor import Monitor
@@ -125,7 +126,8 @@ def _fit_table(observed: Mapping[str, float], kept: Floats) -> Columns:
     return {
         "summary": list(observed),
         "observed": list(observed.values()),
-        **dict(zip(("median", "low", "high"), np.percentile(kept, [50, 2.5, 97.5], axis=0))),
+        "median": np.median(kept, axis=0),
+        **dict(zip(("low", "high"), central_interval(kept))),
     }
 
 

@@ -4,6 +4,7 @@ from scipy import stats
 
 from faunascape.core import InputError
 from faunascape.core.analysis.calibration import (
+    Posterior,
     chance_of_a_sighting,
     latin_hypercube,
     reject_samples,
@@ -80,3 +81,10 @@ def test_the_chance_of_a_sighting_is_unbiased(replicates):
 def test_sites_with_one_prediction_share_a_class():
     groups = site_groups(np.repeat([0.0, 2.0], [30, 10]), np.arange(40.0), np.zeros(40))
     assert [len(sites) for name, sites in groups.items() if "class" in name] == [30, 10]
+
+
+@pytest.mark.parametrize(("kept", "share"), [(25, 24 / 26), (39, 0.95), (100, 0.95)])
+def test_the_interval_holds_its_stated_share_of_the_posterior(kept, share):
+    studies = np.random.default_rng(1).random((kept, 5000))
+    low, high = Posterior(studies, np.zeros(kept), np.arange(kept)).interval
+    assert (high - low).mean() == pytest.approx(share, abs=0.003)

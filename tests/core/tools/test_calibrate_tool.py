@@ -9,7 +9,8 @@ from support import Log, read_bands, read_csv
 from support.baselines import baseline, inputs_of, run
 from support.files import NORTH, WEST, write_geojson
 
-SMALL = {"samples": 80, "keep": 10, "replicates": 1, "workers": 1}
+# The range of only 10 kept samples would miss the truth once in five or six.
+SMALL = {"samples": 80, "keep": 20, "replicates": 1, "workers": 1}
 
 
 def assert_recovered(outcome, **planted):

@@ -21,7 +21,7 @@ def draw_births(expected: Floats, rng: Generator) -> Floats:
 
 
 def poisson_quantile(mean: Floats, z: Floats) -> Floats:
-    """The count with the cumulative probability of the normal deviate `z`, by the expansion of Giles (2016)."""
+    """The count with the cumulative probability of the normal deviate `z`, by a Cornish–Fisher expansion."""
     sd, squared = np.sqrt(mean), z * z + 2
     count = mean + sd * z + squared * (1 / 6 - z / (72 * sd))
     return np.floor(count).clip(0, np.inf)

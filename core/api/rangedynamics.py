@@ -12,6 +12,7 @@ from numpy.random import Generator
 from ..analysis.occupancy import PRESENT, OccupancyRecord
 from ..analysis.replicates import run_replicates
 from ..analysis.variance import variance_shares
+from ..io.placement import Placement
 from ..landscape.grid import Counts, Floats, Indices, Raster
 from ..memory import BYTES_PER_SERIES_ROW, require_memory
 from ..models.rangedynamics.habitat import SuitabilitySeries, ceiling, is_suitable, remembered_suitability
@@ -163,8 +164,7 @@ def _measure(cells: Indices, hens: Counts, land: RangeLandscape) -> list[float]:
     return [
         population,
         len(cells) * grid.cell_area / 1e6,
-        grid.west + column * grid.cell_size,
-        grid.north - row * grid.cell_size,
+        *map(float, Placement.of(grid).to_map(row, column)),
         np.nan if land.elevation is None else (hens * land.elevation.take(cells)).sum() / population,
     ]
 

@@ -80,7 +80,11 @@ def _warp(layer: RasterLayer, band: int, target: Placement, method: str, margin:
     if method == "sum":
         source = _off_the_corners(source)
     try:
-        return backend().warp(values, source, target, method).astype(values.dtype)
+        warped = backend().warp(values, source, target, method)
+        if method == "bilinear":
+            # GDAL leaves weights as they are if they sum to within 1e-5 of 1. Warping ones gives that sum.
+            warped = warped / backend().warp(np.where(np.isnan(values), np.nan, 1.0), source, target, method)
+        return warped.astype(values.dtype)
     except OSError as error:
         raise InputError(f"{layer.name} cannot be brought onto the grid: {error}") from None
 

@@ -94,12 +94,12 @@ def test_amounts_keep_their_sum(placement, strip):
     assert np.nansum(aligned(amounts, placement, "sum", strip)) == pytest.approx(amounts.sum(), rel=1e-5)
 
 
+@example(Placement(66, 200, (449852.00006103516, 4, 0, 300296, 0, -12), GRID.crs), "bilinear")
 @given(placements(span=800), st.sampled_from(["near", "bilinear"]))
 def test_nodata_never_bends_a_value(placement, method):
     level = np.where(noise(placement) < 0.3, np.nan, 7.0)
     found = aligned(level, placement, method)
-    # GDAL does not renormalise weights that sum to within 1e-5 of 1.
-    assert np.isfinite(found).any() and found[np.isfinite(found)] == pytest.approx(7, rel=1e-5)
+    assert np.isfinite(found).any() and found[np.isfinite(found)] == pytest.approx(7)
 
 
 @given(placements(span=800))

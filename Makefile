@@ -31,10 +31,14 @@ test-core test-qgis: export OMP_NUM_THREADS := 1
 test-core test-qgis: export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
-# QGIS installs while pip and the linters work.
+# QGIS installs while pip and the linters work. ONLY=foraging runs the tests that name one tool, without QGIS.
 test:
+ifdef ONLY
+	$(MAKE) -j2 lint test-core
+else
 	$(MAKE) -j2 qgis lint
 	$(MAKE) test-core test-qgis
+endif
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -44,10 +48,10 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 
 test-core: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms
+	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
 test-qgis: .venv/installed
-	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider
+	scripts/in_qgis.sh -m pytest -q -n auto --dist worksteal -p no:cacheprovider $(if $(ONLY),-k "$(ONLY)")
 
 qgis:
 	scripts/in_qgis.sh -c pass

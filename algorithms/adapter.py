@@ -18,7 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import CancelledError, FaunascapeError
 from ..core.parameters import FileInput
 from ..core.resources import ICONS
-from ..core.tools.declaration import Tool
+from ..core.toolkit.declaration import Tool
 from . import form
 from .compat import tr
 from .values import FormReader

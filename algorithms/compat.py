@@ -77,3 +77,9 @@ def is_null(value: Any) -> bool:
 
 def tr(text: str) -> str:
     return QCoreApplication.translate("Faunascape", text)
+
+
+def crs_text(crs: Any) -> str | None:
+    if not crs.isValid():
+        return None
+    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()

@@ -9,14 +9,14 @@ from typing import Any, cast
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
-from ..core.io.publishing import publish, refuse_overwriting
-from ..core.io.records import RECORD_NAME
+from ..core.files.publishing import publish, refuse_overwriting
+from ..core.files.run_records import RECORD_NAME
 from ..core.landscape.features import Features
 from ..core.parameters import FileInput
 from ..core.report.figures import colour_limits
-from ..core.tools.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
-from ..core.tools.reporting import band_limits, coloured_field, feature_values, headlines
-from ..core.tools.runner import REPORT_NAME, execute
+from ..core.toolkit.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
+from ..core.toolkit.reporting import band_limits, coloured_field, feature_values, headlines
+from ..core.toolkit.runner import REPORT_NAME, execute
 from .background import run_in_fresh_thread
 from .compat import can_list_reports, tr
 from .features import write_features

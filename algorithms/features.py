@@ -21,11 +21,10 @@ from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from ..core.errors import CancelledError
-from ..core.io.backends import typed_column
-from ..core.io.vectors import of_one_type
 from ..core.landscape.features import Features
+from ..core.layers.backends import typed_column
+from ..core.layers.vectors import of_one_type
 from . import compat
-from .values import crs_text
 
 _EMPTY_LAYER_TYPES = {"point": "Point", "line": "LineString"}
 
@@ -39,7 +38,7 @@ def read_features(source: QgsProcessingFeatureSource, feedback: QgsProcessingFee
         shapes.append(_shape(feature.geometry()))
         rows.append([_plain(value) for value in feature.attributes()])
     attributes = {name: [row[index] for row in rows] for index, name in enumerate(source.fields().names())}
-    return Features(shapes, attributes, crs_text(source.sourceCrs()), source.sourceName())
+    return Features(shapes, attributes, compat.crs_text(source.sourceCrs()), source.sourceName())
 
 
 def _shape(geometry: QgsGeometry) -> BaseGeometry | None:

@@ -9,7 +9,7 @@ from typing import Any
 from qgis import core as qgs
 
 from ..core import parameters as declared
-from ..core.tools.declaration import Headline, MapOutput, RecordOutput, TableOutput, Tool, VectorOutput
+from ..core.toolkit.declaration import Headline, MapOutput, RecordOutput, TableOutput, Tool, VectorOutput
 from . import compat
 from .compat import tr
 

@@ -6,7 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
-from ..core.tools import all_tools
+from ..core.toolkit.registry import all_tools
 from .adapter import ToolAlgorithm, icon_path
 from .chains import bundled_chains
 from .demo import DemoAlgorithm

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 from ..core.report.figures import class_borders
 from ..core.report.page import readable
 from ..core.report.styles import Style
-from ..core.tools.declaration import MapOutput
+from ..core.toolkit.declaration import MapOutput
 from . import compat
 from .compat import tr
 

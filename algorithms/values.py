@@ -16,7 +16,7 @@ from qgis.core import (
 
 from ..core import parameters as declared
 from ..core.errors import InputError
-from .compat import is_null
+from .compat import crs_text, is_null
 from .form import key
 
 
@@ -107,9 +107,3 @@ class FormReader:
                         "To change that, run Assign projection on it."
                     )
         return assigned
-
-
-def crs_text(crs: Any) -> str | None:
-    if not crs.isValid():
-        return None
-    return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()

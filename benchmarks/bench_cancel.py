@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..core import DEMO, Grid, Monitor, Raster, run_tool, write_raster
-from ..core.io.vectors import open_features
+from ..core.layers.vectors import open_features
 from .measuring import DATA, Row
 
 ABOUT_A_SECOND = 1.5

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from ..core import Features, Monitor, Outcome, run_tool
-from ..core.io.vectors import open_features
+from ..core.layers.vectors import open_features
 from ..scripts.rutland_tutorial import BASELINE_SETTINGS, candidate_hedges
 from .measuring import DATA, Row
 

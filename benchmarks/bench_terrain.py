@@ -10,9 +10,9 @@ import numpy as np
 import pyflwdir
 from scipy import fft
 
-from ..core.api.terrain import analyse_terrain
-from ..core.landscape.terrain.surface import BYTES_PER_CELL
 from ..core.monitor import Monitor
+from ..core.preparation.terrain.analyse import analyse_terrain
+from ..core.preparation.terrain.surface import BYTES_PER_CELL
 from .measuring import Row, peak_bytes, seconds
 
 CELL_SIZE = 25

@@ -21,8 +21,8 @@ from .errors import CancelledError, FaunascapeError, InputError
 from .monitor import Monitor
 from .packages import CORE_PACKAGES, require
 from .parameters import Choice, FileInput, Flag, Number, Parameter
-from .tools import all_tools
-from .tools.declaration import Tool
+from .toolkit.declaration import Tool
+from .toolkit.registry import all_tools
 
 BAD_INPUT = 2
 CANCELLED = 130
@@ -124,7 +124,7 @@ def _run(arguments: dict[str, Any]) -> None:
     with _terminal(quiet) as monitor:
         require(CORE_PACKAGES)
         from .report.page import readable
-        from .tools.runner import REPORT_NAME, rerun, run_tool
+        from .toolkit.runner import REPORT_NAME, rerun, run_tool
 
         if command == "rerun":
             outcome = rerun(out=out, monitor=monitor, **arguments)

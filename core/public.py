@@ -1,56 +1,56 @@
 """The public names of `faunascape.core`."""
 
-from .analysis.calibration import Posterior, latin_hypercube, reject_samples
-from .analysis.sensitivity import Sensitivity, SensitivityIndex, sensitivity_indices
-from .analysis.suitability.curves import ResponseCurve
-from .analysis.suitability.parameters import SuitabilitySettings, Timeline
-from .analysis.survey.parameters import SurveyDesign
-from .analysis.validation import PoissonFit, fit_poisson
-from .api.edges import edge_area
-from .api.foraging import ForagingResult, simulate_foraging
-from .api.june_landscape import JuneLandscape, read_june_landscape
-from .api.metapopulation import MetapopulationResult, simulate_metapopulation
-from .api.patch_network import PatchNetwork, read_patch_network
-from .api.patches import find_patches
-from .api.phenology import PhenologyResult, simulate_phenology
-from .api.phenologymap import PhenologyMap, map_phenology
-from .api.phenologytrends import PhenologyTrends, fit_phenology_trends
-from .api.range_landscape import RangeLandscape, read_range_landscape
-from .api.rangedynamics import RangeResult, simulate_range
-from .api.strip import random_strip
-from .api.suitability import SuitabilityResult, fit_suitability
-from .api.survey import SurveyResult, simulate_survey
-from .api.terrain import TerrainMaps, analyse_terrain
-from .api.trophic import TrophicResult, simulate_trophic
-from .api.trophic_landscape import read_trophic_landscape
 from .cache import Cache
+from .ensembles.parameters import Replication
 from .errors import CancelledError, FaunascapeError, InputError, MissingPackageError, OutputError
-from .io.bird_tables import preset_guilds, read_guilds
-from .io.breeding_records import read_thermal_response
-from .io.climate_tables import read_climate
-from .io.landscapes import EdgeLines, EdgeRaster, read_landscape
-from .io.life_tables import read_life_table
-from .io.observations import Observations, read_observations
-from .io.rasters import write_raster
-from .io.vectors import write_features
 from .landscape.cover import Landscape
 from .landscape.features import Features
 from .landscape.grid import Grid, Raster
-from .landscape.terrain.parameters import TerrainSettings
+from .layers.landscapes import EdgeLines, EdgeRaster, read_landscape
+from .layers.rasters import write_raster
+from .layers.vectors import write_features
+from .models.foraging.inputs.bird_tables import preset_guilds, read_guilds
 from .models.foraging.parameters import ForagingSettings, Guild, HabitatScore
+from .models.foraging.simulate import ForagingResult, simulate_foraging
+from .models.metapopulation.inputs import PatchNetwork, read_patch_network
 from .models.metapopulation.parameters import MetapopulationSettings, MovingClimate, PatchBird
+from .models.metapopulation.simulate import MetapopulationResult, simulate_metapopulation
+from .models.phenology.inputs.life_tables import read_life_table
+from .models.phenology.map.inputs import JuneLandscape, read_june_landscape
+from .models.phenology.map.simulate import PhenologyMap, map_phenology
 from .models.phenology.matrix import LifeCycleAnalysis, analyse_life_cycle
 from .models.phenology.parameters import LIFE_CYCLES, BreedingDates, LifeCycle, PhenologySettings
-from .models.phenology.record_columns import RecordColumns
+from .models.phenology.simulate import PhenologyResult, simulate_phenology
 from .models.phenology.thermal import LIZARD_RESPONSE, RiskMapSettings, Station, ThermalResponse
+from .models.phenology.trends.fit import PhenologyTrends, fit_phenology_trends
+from .models.phenology.trends.inputs import read_thermal_response
+from .models.phenology.trends.parameters import RecordColumns
+from .models.rangedynamics.inputs.range_landscape import RangeLandscape, read_range_landscape
 from .models.rangedynamics.parameters import RangeSettings, RangeSpecies
+from .models.rangedynamics.simulate import RangeResult, simulate_range
 from .models.trophic.climate import Climate
+from .models.trophic.inputs.climate_tables import read_climate
+from .models.trophic.inputs.trophic_landscape import read_trophic_landscape
 from .models.trophic.model import TrophicLandscape
 from .models.trophic.parameters import ClimateTrend, Community, TrophicSettings
+from .models.trophic.simulate import TrophicResult, simulate_trophic
 from .monitor import Monitor
-from .replication import Replication
+from .preparation.edges.measure import edge_area
+from .preparation.patches.find import find_patches
+from .preparation.patches.simulate import random_strip
+from .preparation.suitability.curves import ResponseCurve
+from .preparation.suitability.fit import SuitabilityResult, fit_suitability
+from .preparation.suitability.parameters import SuitabilitySettings, Timeline
+from .preparation.survey.parameters import SurveyDesign
+from .preparation.survey.simulate import SurveyResult, simulate_survey
+from .preparation.terrain.analyse import TerrainMaps, analyse_terrain
+from .preparation.terrain.parameters import TerrainSettings
 from .resources import DEMO
-from .tools.runner import Outcome, rerun, run_tool
+from .studies.calibrate.rejection import Posterior, latin_hypercube, reject_samples
+from .studies.common.observations import Observations, read_observations
+from .studies.sensitivity.indices import Sensitivity, SensitivityIndex, sensitivity_indices
+from .studies.validate.regression import PoissonFit, fit_poisson
+from .toolkit.runner import Outcome, rerun, run_tool
 
 __all__ = [
     "DEMO",

@@ -13,7 +13,7 @@ from faunascape import core
 from faunascape.core.cli import build_parser
 from faunascape.core.parameters import Choice
 from faunascape.core.resources import RESOURCES
-from faunascape.core.tools import all_tools
+from faunascape.core.toolkit.registry import all_tools
 
 
 def arguments(function: Any) -> list[str]:

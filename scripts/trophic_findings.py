@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from faunascape import core as fs
-from faunascape.core.io.study_area import StudyArea
+from faunascape.core.layers.study_area import StudyArea
 
 WINDOW = fs.Grid(113, 148, 1000, 607_000, 265_000, "EPSG:21781")
 FACTORS = {

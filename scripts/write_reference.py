@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from faunascape.core.parameters import Choice, FileInput, Flag, Number, Parameter
-from faunascape.core.tools import all_tools
-from faunascape.core.tools.declaration import Tool
+from faunascape.core.toolkit.declaration import Tool
+from faunascape.core.toolkit.registry import all_tools
 
 NOTICE = "<!-- Written by `make reference` from the declarations. Do not edit. -->"
 INTRODUCTION = """# Tool reference

@@ -6,9 +6,15 @@ import pytest
 from hypothesis import settings
 
 from support import ROOT
+from support.baselines import baseline
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, or all other workers would stand idle beside it at the end."""
+    items.sort(key=lambda item: item.name != "test_the_demo_runs_every_model")
 
 
 @pytest.fixture(scope="session")
@@ -41,3 +47,10 @@ def small_disk(tmp_path):
         pytest.skip("only root can mount a small disk; the test with a file size limit stands in")
     yield disk
     subprocess.run(["umount", disk], check=True)
+
+
+@pytest.fixture(scope="session")
+def birds(tmp_path_factory):
+    """The record of a small foraging run, for the studies."""
+    folder = tmp_path_factory.mktemp("birds")
+    return baseline("foraging", folder, years=6, guilds="farmland_edge", replicates=8)

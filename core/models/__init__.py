@@ -1,1 +1,1 @@
-"""The models: arrays and a Generator in, arrays out. No files, no printing."""
+"""The five population models. None imports another."""

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from faunascape.core import DEMO, run_tool
-from faunascape.core.io.vectors import open_features
+from faunascape.core.layers.vectors import open_features
 from support import ROOT, Log, read_bands
 from support.in_qgis import Profile
 

@@ -8,7 +8,7 @@ from qgis import core as qgs
 from shapely.geometry import box
 
 from faunascape.core import DEMO, rerun
-from faunascape.core.tools import all_tools
+from faunascape.core.toolkit.registry import all_tools
 from support import Log
 from support.files import NORTH, WEST, north_up, patchwork, write_ascii, write_tif
 from support.layers import load_results, memory_layer, run

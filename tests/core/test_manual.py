@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from faunascape.core.cli import main
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -49,14 +50,26 @@ def checkout(tmp_path):
             command, cwd=tmp_path, env={**environment, **variables}, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
+        return done.stdout
 
     return run
 
 
 @pytest.mark.parametrize("commands", list(snippets("sh")))
-def test_shell_snippets_run(commands, checkout, request, tmp_path):
+def test_shell_snippets_run(commands, checkout, request, tmp_path, monkeypatch):
+    """Bash expands the lines. They then run in this process, which spares each its imports."""
     rutland = request.getfixturevalue("data") / "rutland" if "$RUTLAND" in commands else ""
-    checkout("bash", "-euc", commands, RUTLAND=str(rutland), REPLICATES="2")
+    spies = "".join(
+        f'{name}() {{ printf "%s\\0" {name} "$@"; echo; }}\n' for name in ("faunascape", "python")
+    )
+    lines = checkout("bash", "-euc", spies + commands, RUTLAND=str(rutland), REPLICATES="2")
+    monkeypatch.chdir(tmp_path)
+    for line in lines.splitlines():
+        program, *arguments = line.split("\0")[:-1]
+        if program == "python":
+            checkout(program, *arguments)
+        else:
+            assert main(arguments) == 0
     assert list(tmp_path.glob("*/report.html")) or list(tmp_path.glob("*/*/report.html"))
 
 

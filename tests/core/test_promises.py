@@ -5,7 +5,7 @@ import json
 import pytest
 
 from faunascape.core import rerun
-from faunascape.core.tools import all_tools
+from faunascape.core.toolkit.registry import all_tools
 from faunascape.scripts.pin_public_names import public_names
 from support import ROOT, Log
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from faunascape.core import Monitor
-from faunascape.core.io.placement import Window
-from faunascape.core.io.rasters import open_raster
+from faunascape.core.layers.placement import Window
+from faunascape.core.layers.rasters import open_raster
 
 ROOT = Path(__file__).resolve().parents[2]
 

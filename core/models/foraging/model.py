@@ -9,11 +9,11 @@ from numpy.random import Generator
 from ...landscape.cover import Landscape, within_limits
 from ...landscape.grid import Counts, Indices
 from ...monitor import Tick, ignore
-from .. import draws
+from . import draws
+from .nest_sites import DispersalMesh, NestSites
 from .parameters import ForagingSettings, Guild
 from .population import History, run_years
 from .resources import ForagingGround, Resources, draw_habitats, productivity
-from .sites import DispersalMesh, NestSites
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from numpy.random import Generator
 
 from ...landscape.grid import Counts, Floats
 from ...monitor import Tick, ignore
-from .. import draws
+from . import draws
+from .nest_sites import NestSites
 from .parameters import STEADY_TOLERANCE, STEADY_WINDOW, ForagingSettings, Guild
-from .sites import NestSites
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
 from ...landscape.grid import Floats, Indices
-from ...landscape.targets import Discs, Outlines, Targets, as_rows, grown, pairs_within
 from ...monitor import Tick, ignore
 from .parameters import PatchBird
+from .targets import Discs, Outlines, Targets, as_rows, grown, pairs_within
 
 MOST_ORIGINS = 9
 HECTARES_PER_ORIGIN = 25

@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ...ensembles.map_interval import declare_map_interval
 from ...errors import InputError
 from ...parameters import Choice, Declared, Flag, Number, declare, illustrative, published
-from ..schedule import declare_map_interval
 
 PAPER = published("Schippers et al. 2011")
 

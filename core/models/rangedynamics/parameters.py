@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ...ensembles.map_interval import declare_map_interval
 from ...errors import InputError
 from ...parameters import Declared, Number, declare, illustrative, inferred, published
-from ..schedule import declare_map_interval
 
 PAPER = published("Zurell et al. 2012")
 TUTORIAL = published("Zurell's black grouse tutorial for RangeShiftR")

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from ...landscape.grid import Floats, Grid, Mask
-from ...landscape.stencils import mirrored_convolution
 from ...monitor import Tick, ignore
 from .parameters import PUBLISHED_CELL_SIZE
+from .stencils import mirrored_convolution
 
 LEAST_WEIGHT = 0.001
 """Cutting the kernel here gives the paper's reaches: 5 cells at α 0.5, 2 at α 2 and 1 at α 4."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ...ensembles.map_interval import declare_map_interval
 from ...parameters import Declared, Flag, Number, declare, illustrative, published
-from ..schedule import declare_map_interval
 
 PAPER = published("Zurell et al. 2009")
 PUBLISHED_CELL_SIZE = 1000.0

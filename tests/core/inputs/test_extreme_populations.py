@@ -9,8 +9,8 @@ from matrix.rows import Row, each_case
 from matrix.running import refusal, run
 from matrix.saved import CELL, NORTH, SHAPE, WEST, cells
 
-from faunascape.core.tools import find_tool
-from faunascape.core.tools.reporting import summarise
+from faunascape.core.toolkit.registry import find_tool
+from faunascape.core.toolkit.reporting import summarise
 from support.files import north_up
 
 ONE_CELL = np.zeros(SHAPE, bool)

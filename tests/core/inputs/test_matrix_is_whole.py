@@ -11,7 +11,7 @@ from matrix.running import differences
 from matrix.saved import CELL
 
 from faunascape.core import InputError
-from faunascape.core.tools import all_tools
+from faunascape.core.toolkit.registry import all_tools
 
 
 def test_every_tool_has_a_case():

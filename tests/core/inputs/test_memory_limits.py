@@ -15,8 +15,8 @@ from matrix.running import clean, installed_tool, refusal, run
 from matrix.saved import NORTH, UTM, WEST, Map, Written, as_bytes, cells
 
 from faunascape.core.packages import is_installed
-from faunascape.core.tools import find_tool
-from faunascape.core.tools.declaration import Job
+from faunascape.core.toolkit.declaration import Job
+from faunascape.core.toolkit.registry import find_tool
 from support import Log, flags
 
 LIMIT_GB = 3

@@ -11,7 +11,7 @@ from matrix.running import clean, differences, installed_tool, run
 from matrix.saved import Map, Shapes, Sheet, Written
 
 from faunascape.core import InputError, run_tool
-from faunascape.core.io.vectors import open_features
+from faunascape.core.layers.vectors import open_features
 from support import Log, read_csv
 
 FOREIGN = "données 鳥 (1) "

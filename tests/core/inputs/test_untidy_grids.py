@@ -21,7 +21,7 @@ from matrix.saved import (
     Shapes,
 )
 
-from faunascape.core.tools import find_tool
+from faunascape.core.toolkit.registry import find_tool
 from support.files import north_up
 
 METHODS = {"classes": "nearest neighbour", "heights": "bilinear", "amounts": "sum-preserving"}

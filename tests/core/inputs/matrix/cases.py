@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import LineString, Point
 
-from faunascape.core.io.records import RunRecord, checksum, record_input
+from faunascape.core.files.run_records import RunRecord, checksum, record_input
 from faunascape.core.monitor import QUIET
-from faunascape.core.tools import find_tool
+from faunascape.core.toolkit.registry import find_tool
 
 from .saved import SHAPE, Map, Shapes, Sheet, at, cells
 

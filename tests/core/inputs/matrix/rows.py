@@ -7,7 +7,7 @@ from enum import Enum, auto
 import pytest
 
 from faunascape.core.parameters import CoverInput, FileInput, RasterInput, TableInput, VectorInput
-from faunascape.core.tools import all_tools
+from faunascape.core.toolkit.registry import all_tools
 
 from .cases import CASES, Case, parameter_of
 from .running import clean, refusal, run

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from faunascape.core import InputError
-from faunascape.core.io.projection import epsg_code
+from faunascape.core.layers.projection import epsg_code
 from faunascape.core.packages import is_installed
-from faunascape.core.tools import find_tool
-from faunascape.core.tools.declaration import Job, Results
+from faunascape.core.toolkit.declaration import Job, Results
+from faunascape.core.toolkit.registry import find_tool
 from support import Log
 
 

@@ -1,1 +1,0 @@
-"""The functions behind `faunascape.core`: they join files and replicates to the models."""

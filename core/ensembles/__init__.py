@@ -1,0 +1,1 @@
+"""Replicates, and what is read off many runs of a model."""

@@ -1,0 +1,1 @@
+"""Run records, checksums, and putting files in place."""

@@ -1,0 +1,1 @@
+"""Rasters and vectors: the two back ends, projection and alignment."""

@@ -1,0 +1,173 @@
+from dataclasses import replace
+
+from ...ensembles.parameters import Replication
+from ...parameters import Choice, TableInput, Text, VectorInput
+from ...report.styles import BLUES, MAGMA, SPREAD, Style
+from ...resources import CLASS_SCHEMES
+from ...toolkit.common_parameters import (
+    CELL_SIZE,
+    CRS,
+    DEM,
+    EDGE_LAYERS,
+    LANDCOVER,
+    LANDCOVER_FIELD,
+    SCORE_MISSING_ZERO,
+    as_overrides,
+)
+from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool, VectorOutput
+from .parameters import ForagingSettings, Guild
+
+DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
+
+_FORAGE = Style(BLUES)
+
+TOOL = Tool(
+    id="foraging",
+    title="Breeding birds (foraging model)",
+    group=MODELS,
+    description=(
+        "How many pairs of songbirds can breed here? Pairs nest where the land cover allows, raise chicks on "
+        "the "
+        "forage around the nest, survive, disperse and pair up again, until their number is steady.\n\n"
+        "UKCEH, CORINE and ESA WorldCover maps need no table: they get the bundled scores, which are "
+        "illustrative and not for decisions. For your own scores, give bird4pop's two tables."
+    ),
+    citation="The model is bird4pop (Gardner et al. 2024), with the kernels of poll4pop (Häussler et al. "
+    "2017).",
+    answer=Answer("total_pairs", "pair_density", "pairs"),
+    parameters=(
+        LANDCOVER,
+        *EDGE_LAYERS,
+        Text(
+            "guilds",
+            "Guilds or species",
+            "Names, separated by commas. Empty: all in your guild table, or else "
+            f"{', '.join(DEFAULT_PRESETS)}. "
+            "The other presets are nuthatch, robin, yellowhammer and skylark.",
+            optional=True,
+            many=True,
+        ),
+        Choice(
+            "class_scheme",
+            "Class scheme of the land cover",
+            "For the bundled scores. auto recognises a product by its codes and CRS.",
+            "auto",
+            options=("auto", *CLASS_SCHEMES),
+        ),
+        VectorInput(
+            "zones", "Zones to total", "Farms, parishes or reserves. They may overlap.", optional=True
+        ),
+        TableInput("guild_table", "Guild table", "bird4pop's bird_guild_params.csv.", optional=True),
+        TableInput("habitat_table", "Habitat table", "bird4pop's bird_habitat_params.csv.", optional=True),
+        TableInput(
+            "class_table",
+            "Class table",
+            "For the bundled scores with your own legend: columns code and habitat.",
+            optional=True,
+            advanced=True,
+        ),
+        SCORE_MISSING_ZERO,
+        LANDCOVER_FIELD,
+        CELL_SIZE,
+        CRS,
+        replace(DEM, optional=True, advanced=True, help="For the elevation limits."),
+        *ForagingSettings.parameters(),
+        *as_overrides(Guild, "Empty: each guild's own."),
+        *Replication.parameters(),
+    ),
+    outputs=(
+        RasterOutput(
+            "pair_density",
+            "Breeding pairs",
+            "Nests, smoothed so that they show at map scale.",
+            "pairs per km²",
+            shown=True,
+            style=Style(fade=0.08),
+        ),
+        RasterOutput(
+            "pair_density_sd",
+            "Spread of breeding pairs",
+            "Standard deviation between replicates.",
+            "pairs per km²",
+            style=SPREAD,
+        ),
+        RasterOutput(
+            "pairs", "Pairs this season", "Pairs that breed after the last simulated year.", "per cell"
+        ),
+        RasterOutput(
+            "pairs_sd",
+            "Spread of pairs this season",
+            "Standard deviation between replicates.",
+            "per cell",
+            style=SPREAD,
+        ),
+        RasterOutput(
+            "nesting_resources",
+            "Nesting resources",
+            "Nesting score × highest nest density.",
+            "expected nests per cell",
+        ),
+        RasterOutput(
+            "foraging_resources",
+            "Foraging resources",
+            "Area-weighted score of cover and edges.",
+            "score 0–5",
+            style=_FORAGE,
+        ),
+        RasterOutput(
+            "forage_gathered",
+            "Forage gathered",
+            "What a nest in the cell gathers from around it.",
+            "score 0–5",
+            style=_FORAGE,
+        ),
+        RasterOutput(
+            "foraging_rate",
+            "Foraging rate",
+            "Where the breeding adults feed.",
+            "adults per cell",
+            style=_FORAGE,
+        ),
+        RasterOutput("nest_sites_map", "Nest sites", "Drawn around the nesting resources.", "per cell"),
+        RasterOutput("fledglings", "Fledglings", "Young raised this season.", "per cell"),
+        RasterOutput(
+            "surviving_adults", "Surviving adults", "Adults alive after the year's deaths.", "per cell"
+        ),
+        RasterOutput(
+            "surviving_young", "Surviving young", "Fledglings alive after the year's deaths.", "per cell"
+        ),
+        RasterOutput("arrivals", "Birds after dispersal", "Survivors, where they settle.", "per cell"),
+        RasterOutput(
+            "pairs_formed", "Pairs formed", "Half the arrivals, before nest sites limit them.", "per cell"
+        ),
+        RasterOutput("pairs_next_season", "Pairs next season", "Pairs that find a nest site.", "per cell"),
+        VectorOutput(
+            "zone_totals",
+            "Pairs by zone",
+            "The zones, with their totals for each guild.",
+            "pairs per km²",
+            shown=True,
+            coloured_by="pairs_per_km2",
+            style=Style(MAGMA, hide_zero=False, outline_only=True),
+        ),
+        TableOutput(
+            "guild_totals", "Totals by guild", "Means and standard deviations over replicates.", shown=True
+        ),
+        TableOutput(
+            "guild_parameters", "Guild parameters", "The values used, and where they come from.", shown=True
+        ),
+        TableOutput(
+            "class_scores",
+            "Classes and scores",
+            "Each class on the map, with nesting (0–1) and foraging (0–5) scores.",
+            shown=True,
+        ),
+        TableOutput(
+            "series", "Pairs by year", "The column population counts pairs. Year 0 has every site occupied."
+        ),
+        Headline("total_pairs", "Breeding pairs", "All guilds together."),
+        Headline("total_pairs_sd", "Spread of breeding pairs", "Standard deviation between replicates."),
+        Headline("nest_sites", "Nest sites", "All guilds together."),
+        Headline("years", "Years simulated", "For the guild that took longest."),
+    ),
+)

@@ -1,0 +1,131 @@
+"""Reading the patches of the metapopulation model, and painting values of patches onto a grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ...landscape.features import Features
+from ...landscape.grid import Floats, Grid, Raster
+from ...layers.projection import latitudes
+from ...layers.rasters import RasterSource, open_unless_array
+from ...layers.study_area import StudyArea
+from ...layers.vectors import VectorSource, open_features
+from ...monitor import QUIET, Monitor
+from ...parameters import Number
+
+WRAP_FIELD = "wrap_width_m"
+_WRAP_WIDTH = Number(
+    "wrap_width", "Width of a map that is joined at its sides", "", optional=True, low=0, above_low=True
+)
+_MAP_CELLS = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class PatchNetwork:
+    patches: Features
+    area_ha: Floats
+    centres: np.ndarray
+    """x + iy."""
+    latitude: Floats | None
+    """None without a CRS. North is then taken as the way to the pole."""
+    elevation: Floats | None
+    wrap_width: float | None
+    grid: Grid
+    cells: sparse.csr_matrix
+    """Patches × cells. Each patch's row sums to 1."""
+
+    def spread(self, amounts: Floats, band_names: Sequence[object] = ()) -> Raster:
+        """Each patch's amount shared among its cells."""
+        values = (self.cells.T @ np.atleast_2d(amounts).T.astype(np.float32)).T
+        return Raster.masked(values, self.grid, True, band_names)
+
+    def paint(self, values: Floats, band_names: Sequence[object] = ()) -> Raster:
+        """Each patch's value on its cells, and NoData between patches. The larger patch wins a shared cell."""
+        by_size = np.argsort(self.area_ha, kind="stable")
+        ranked = self.cells[by_size].tocoo()
+        rank = np.full(self.grid.size, -1)
+        np.maximum.at(rank, ranked.col, ranked.row)
+        lookup = np.column_stack(
+            [np.atleast_2d(values)[:, by_size], np.full(len(np.atleast_2d(values)), np.nan)]
+        )
+        return Raster.masked(lookup.astype(np.float32)[:, rank], self.grid, True, band_names)
+
+
+def read_patch_network(
+    patches: VectorSource,
+    *,
+    dem: RasterSource | None = None,
+    wrap_width: float | None = None,
+    cell_size: float | None = None,
+    crs: str | None = None,
+    monitor: Monitor = QUIET,
+) -> PatchNetwork:
+    """Polygons, one patch a feature. `cell_size` is that of the result rasters, and of sampling the DEM."""
+    opened = open_features(patches, "polygon")
+    heights = None if dem is None else open_unless_array(dem)
+    area = _area_around(opened, heights, cell_size, crs, monitor)
+    area.require_memory(60)
+    features = area.features(opened, "polygon")
+    members = area.cells_within(features)
+    for index, shape in enumerate(features.geometries):
+        if not members[index].size:
+            members[index] = np.atleast_1d(area.grid.cells_at(*shape.representative_point().coords[0][:2]))
+    sizes = np.array([len(cells) for cells in members], dtype=np.intp)
+    cells = sparse.csr_matrix(
+        (
+            np.repeat(1 / sizes, sizes).astype(np.float32),
+            np.concatenate([np.empty(0, np.intp), *members]),
+            np.concatenate([[0], sizes.cumsum()]),
+        ),
+        (len(members), area.grid.size),
+    )
+    elevation = None
+    if heights is not None and len(features):
+        values = area.values(heights, "bilinear").ravel()
+        known = cells @ np.isfinite(values).astype(np.float32)
+        kept = np.flatnonzero(known > 0)
+        if len(kept) < len(features):
+            monitor.warn(
+                f"{len(features) - len(kept):,} patches were left out because "
+                f"{getattr(heights, 'name', 'the DEM')} has no value there."
+            )
+        features, cells = features.select(kept.tolist()), cells[kept]
+        elevation = (cells @ np.nan_to_num(values)) / known[kept]
+    centres = np.array(
+        [complex(*shape.centroid.coords[0][:2]) for shape in features.geometries], dtype=complex
+    )
+    if wrap_width is None and WRAP_FIELD in features.attributes and len(features):
+        wrap_width = features.attributes[WRAP_FIELD][0]
+    return PatchNetwork(
+        features,
+        np.array([shape.area / 1e4 for shape in features.geometries]),
+        centres,
+        None if area.grid.crs is None else latitudes(centres.real, centres.imag, area.grid.crs),
+        elevation,
+        _WRAP_WIDTH.accept(wrap_width),
+        area.grid,
+        cells,
+    )
+
+
+def _area_around(
+    patches: Features, heights: object, cell_size: float | None, crs: str | None, monitor: Monitor
+) -> StudyArea:
+    if not len(patches):
+        return StudyArea(Grid(1, 1, cell_size or 1, crs=patches.crs), monitor)
+    area = StudyArea.around(patches, [heights], crs=crs, cell_size=1, monitor=monitor)
+    metres = area.grid
+    if not cell_size:
+        rough = max(math.sqrt(metres.size / _MAP_CELLS), 1)
+        decade = 10 ** math.floor(math.log10(rough))
+        cell_size = next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade >= rough)
+    rows, columns = (math.ceil(size / cell_size) + 2 for size in metres.shape)
+    return replace(
+        area,
+        grid=Grid(rows, columns, cell_size, metres.west - cell_size, metres.north + cell_size, metres.crs),
+    )

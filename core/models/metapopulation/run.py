@@ -1,0 +1,138 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString
+
+from ...ensembles.parameters import Replication
+from ...ensembles.viability import viability
+from ...landscape.features import Features
+from ...layers.study_area import StudyArea
+from ...monitor import Monitor
+from ...toolkit.declaration import Job, Results
+from ...toolkit.series import band_chart, series_table, trend_table
+from .inputs import PatchNetwork, read_patch_network
+from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+from .simulate import MetapopulationResult, simulate_metapopulation
+
+_ID_FIELDS = ("patch_id", "id", "fid")
+_CHANGES = ("range_change", "colonisation_year", "loss_year")
+
+
+def run(job: Job) -> Results:
+    network = read_patch_network(
+        job["patches"],
+        dem=job["dem"],
+        wrap_width=job["wrap_width"],
+        cell_size=job["cell_size"],
+        crs=job["crs"],
+        monitor=job.monitor,
+    )
+    settings = MetapopulationSettings.pick(job.values)
+    StudyArea(network.grid).require_memory(
+        16 * (settings.years / settings.map_interval + 4),
+        "Use larger cells, or map fewer years (map_interval).",
+    )
+    names = _names(network.patches, job["id_field"])
+    result = simulate_metapopulation(
+        network,
+        PatchBird.pick(job.values),
+        MovingClimate.pick(job.values),
+        settings,
+        Replication.pick(job.values),
+        monitor=job.monitor,
+    )
+    years, series = result.years, result.series
+    places = {
+        "optimum": "optimum_km",
+        "leading edge": "leading_edge_km",
+        "centre": "centre_km",
+        "trailing edge": "trailing_edge_km",
+    }
+    return Results(
+        numbers={
+            **viability(years, series["population"]),
+            "occupied_patches": series["occupied_patches"][:, -1],
+            "lag_km": series["lag_km"][:, -1],
+            "range_speed": result.range_speed,
+            "optimum_position": result.optimum_position,
+            "climate_speed": result.climate_speed,
+        },
+        rasters={
+            "abundance": network.spread(result.abundance, result.mapped_years),
+            "occupancy": network.paint(result.occupancy, result.mapped_years),
+            **{name: network.paint(result.patch_values[name]) for name in _CHANGES},
+        },
+        vectors={
+            "patch_results": _patches(network, result),
+            "links": _links(network, result, names, job.monitor),
+        },
+        tables={"series": series_table(years, series), "trends": trend_table(years, series)},
+        charts=[
+            *band_chart("Population", "Birds", years, {"birds": series["population"]}),
+            *band_chart(
+                "The range and the climate",
+                "km towards the pole",
+                years,
+                {label: series[name] for label, name in places.items()},
+                from_zero=False,
+            ),
+            *band_chart(
+                "Mean elevation of the birds",
+                "m",
+                years,
+                {"elevation": series["mean_elevation"]},
+                from_zero=False,
+            ),
+        ],
+    )
+
+
+def _names(patches: Features, field: str | None) -> Sequence[Any]:
+    present = {name.casefold() for name in patches.attributes}
+    field = field or next((name for name in _ID_FIELDS if name in present), None)
+    return patches.column(field) if field else patches.positions
+
+
+def _patches(network: PatchNetwork, result: MetapopulationResult) -> Features:
+    values = {
+        name: [None if np.isnan(value) else int(value) for value in result.patch_values[name]]
+        for name in _CHANGES
+    }
+    return network.patches.with_attributes(
+        {
+            "capacity_pairs": result.patch_values["capacity"],
+            "climate_km": result.patch_values["climate_km"],
+            "occupancy_at_start": result.occupancy[0],
+            "occupancy": result.occupancy[-1],
+            "abundance": result.abundance[-1],
+            **values,
+        }
+    )
+
+
+def _links(
+    network: PatchNetwork, result: MetapopulationResult, names: Sequence[Any], monitor: Monitor
+) -> Features:
+    links = result.links
+    starts, steps = (
+        network.centres[links.source],
+        network.centres[links.target] - network.centres[links.source],
+    )
+    if network.wrap_width:
+        # A link across the join leaves the map on its own side.
+        steps = steps - np.round(steps.real / network.wrap_width) * network.wrap_width
+    lines = []
+    for start, end in zip(starts.tolist(), (starts + steps).tolist()):
+        monitor.check()
+        lines.append(LineString([(start.real, start.imag), (end.real, end.imag)]))
+    attributes = {
+        "source": [names[index] for index in links.source],
+        "target": [names[index] for index in links.target],
+        "distance_m": np.abs(steps),
+        "probability": links.probability,
+        "migrants": result.migrants,
+    }
+    return Features(lines, attributes, network.grid.crs)

@@ -1,0 +1,105 @@
+from dataclasses import replace
+
+from ...ensembles.parameters import Replication
+from ...parameters import Field, Number, VectorInput
+from ...report.styles import MAGMA, PROBABILITY, Style
+from ...toolkit.common_parameters import (
+    CELL_SIZE,
+    CRS,
+    DEM,
+    OCCUPANCY,
+    RANGE_CHANGE_MAPS,
+    SERIES,
+    TRENDS,
+    VIABILITY_HEADLINES,
+)
+from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, Tool, VectorOutput
+from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+
+TOOL = Tool(
+    id="metapopulation",
+    title="Birds on habitat patches (metapopulation model)",
+    group=MODELS,
+    description=(
+        "Can a woodland bird keep up with the climate? Females and males breed in patches, whose quality "
+        "follows an "
+        "optimum that moves towards the pole, and uphill if you give a DEM. Dispersers fly in a random "
+        "direction "
+        "to the first patch that they notice.\n\n"
+        "The defaults describe a woodpecker, and most are illustrative. The patches tool makes the input "
+        "from land cover."
+    ),
+    citation="The model is that of Schippers et al. (2011), as its appendix describes it.",
+    answer=Answer("final_population", "abundance", "abundance"),
+    parameters=(
+        VectorInput("patches", "Habitat patches", "Polygons. Each feature is one patch.", is_habitat=True),
+        replace(DEM, optional=True, help="Lets hills act as refuges."),
+        *MovingClimate.parameters(),
+        *MetapopulationSettings.parameters(),
+        *PatchBird.parameters(),
+        Field(
+            "id_field",
+            "Field that names the patches",
+            "For the links. Empty: patch_id, id or fid, or else their position.",
+            optional=True,
+            advanced=True,
+            parent="patches",
+        ),
+        Number(
+            "wrap_width",
+            "Width of a map joined at its sides",
+            "Empty: not joined, unless the patches are a random strip.",
+            optional=True,
+            unit="m",
+            low=0,
+            above_low=True,
+            advanced=True,
+        ),
+        replace(CELL_SIZE, help="Of the result rasters. Empty: about 400,000 cells in all."),
+        CRS,
+        *Replication.parameters(),
+    ),
+    outputs=(
+        VectorOutput(
+            "patch_results",
+            "Occupancy of the patches",
+            "Your patches, with results for the last year.",
+            "0–1",
+            shown=True,
+            coloured_by="occupancy",
+            style=PROBABILITY,
+        ),
+        VectorOutput(
+            "links",
+            "Links between patches",
+            "With the chance of each flight, and the birds that made it.",
+            "birds a year",
+            reported=True,
+            geometry="line",
+            coloured_by="migrants",
+            style=Style(MAGMA[1:]),
+        ),
+        RasterOutput(
+            "abundance",
+            "Abundance",
+            "Each patch's mean, shared among its cells.",
+            "birds per cell",
+            temporal=True,
+        ),
+        OCCUPANCY,
+        *(replace(output, shown=False, reported=False) for output in RANGE_CHANGE_MAPS),
+        SERIES,
+        TRENDS,
+        *VIABILITY_HEADLINES,
+        Headline("occupied_patches", "Occupied patches", "In the last year."),
+        Headline("lag_km", "Lag", "Of the birds' centre behind the optimum's trend, in the last year.", "km"),
+        Headline("range_speed", "Range speed", "The slope of the birds' centre over the years.", "km a year"),
+        Headline(
+            "optimum_position",
+            "Start of the optimum",
+            "From the equator, at sea level and before any offset.",
+            "km",
+        ),
+        Headline("climate_speed", "Climate speed", "Of the optimum.", "km a year"),
+    ),
+)

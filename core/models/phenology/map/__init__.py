@@ -1,0 +1,1 @@
+"""The tool phenologymap, our extension: extinction risk from June temperature."""

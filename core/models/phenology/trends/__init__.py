@@ -1,0 +1,1 @@
+"""The tool phenologytrends: lines through observed breeding dates."""

@@ -1,0 +1,1 @@
+"""Suitability maps, masks, starting birds and tables."""

@@ -1,0 +1,179 @@
+from dataclasses import replace
+
+from ...ensembles.parameters import Replication
+from ...parameters import Field, Number, RasterInput, TableInput, Text, VectorInput
+from ...report.styles import PROBABILITY
+from ...toolkit.common_parameters import (
+    CELL_SIZE,
+    CRS,
+    DEM,
+    HABITAT_CLASSES,
+    LANDCOVER_FIELD,
+    MASKING_LANDCOVER,
+    OCCUPANCY,
+    RANGE_CHANGE_MAPS,
+    SERIES,
+    TRENDS,
+    VIABILITY_HEADLINES,
+)
+from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool
+from .parameters import SUITABILITY_THRESHOLD, RangeSettings, RangeSpecies
+
+TOOL = Tool(
+    id="rangedynamics",
+    title="Range under climate change (range dynamics model)",
+    group=MODELS,
+    description=(
+        "Where will a species live, how many will there be, and how sure is that? Hens breed, disperse and "
+        "survive "
+        "on a carrying capacity that follows your suitability maps through the years. The maps may come from "
+        "the "
+        "suitability tool, MaxEnt or biomod. The defaults describe black grouse in the Alps.\n\n"
+        "For an ensemble, label the rasters by model and scenario, or give a table of parameter sets. You "
+        "then also "
+        "get a consensus map and each factor's share of the variance."
+    ),
+    citation="The model is that of Zurell et al. (2012), as its appendix describes it.",
+    answer=Answer("final_population", "abundance", "abundance"),
+    parameters=(
+        RasterInput(
+            "suitability",
+            "Suitability maps",
+            "Several rasters, or the bands of one.",
+            unit="0–1, 0–100 or 0–1000",
+            many=True,
+        ),
+        Number(
+            "suitability_years",
+            "Year of each map",
+            "Years between are interpolated. Empty: those in the band or file names.",
+            optional=True,
+            many=True,
+            whole=True,
+            low=0,
+            high=9000,
+        ),
+        SUITABILITY_THRESHOLD,
+        replace(DEM, optional=True, help="For the mean elevation and the elevation limits."),
+        replace(CRS, advanced=False),
+        *RangeSettings.parameters(),
+        *RangeSpecies.parameters(),
+        TableInput(
+            "brood_table",
+            "Brood table",
+            "Columns size and frequency, for hens that lead young. It replaces the mean brood size.",
+            optional=True,
+            advanced=True,
+        ),
+        RasterInput(
+            "initial_raster",
+            "Starting birds, as a raster",
+            "Empty: they are placed by carrying capacity.",
+            optional=True,
+            unit="hens per cell",
+            advanced=True,
+        ),
+        VectorInput(
+            "initial_points",
+            "Starting birds, as points",
+            "One hen each, unless a field counts them.",
+            optional=True,
+            advanced=True,
+            geometry="point",
+        ),
+        Field(
+            "initial_count_field",
+            "Field with the hens at each point",
+            "Empty: one each.",
+            optional=True,
+            advanced=True,
+            parent="initial_points",
+        ),
+        Text(
+            "suitability_models",
+            "Model of each raster",
+            "Labels for an ensemble, such as glm, glm, brt, brt.",
+            optional=True,
+            many=True,
+            advanced=True,
+        ),
+        Text(
+            "suitability_scenarios",
+            "Scenario of each raster",
+            "Labels for an ensemble, such as mild, hot, mild, hot.",
+            optional=True,
+            many=True,
+            advanced=True,
+        ),
+        TableInput(
+            "parameter_sets",
+            "Parameter sets",
+            "For an ensemble: a column name, and one for each parameter that varies, such as survival.",
+            optional=True,
+            advanced=True,
+        ),
+        Number(
+            "suitability_scale",
+            "Top of the suitability scale",
+            "Empty: 1, 100 or 1000, whichever first holds a model's values.",
+            unit="in the maps' units",
+            optional=True,
+            low=0,
+            above_low=True,
+            advanced=True,
+        ),
+        replace(MASKING_LANDCOVER, help="Capacity is multiplied by the share of each cell that is habitat."),
+        LANDCOVER_FIELD,
+        replace(HABITAT_CLASSES, advanced=True),
+        Number(
+            "min_elevation",
+            "Lowest elevation of habitat",
+            "Needs a DEM.",
+            optional=True,
+            unit="m",
+            advanced=True,
+        ),
+        Number(
+            "max_elevation",
+            "Highest elevation of habitat",
+            "Needs a DEM.",
+            optional=True,
+            unit="m",
+            advanced=True,
+        ),
+        replace(CELL_SIZE, help="Empty: the maps' own, or larger if a cell would hold under 5 hens."),
+        *Replication.parameters(),
+    ),
+    outputs=(
+        RasterOutput(
+            "abundance", "Abundance", "The mean of all runs.", "hens per cell", shown=True, temporal=True
+        ),
+        replace(OCCUPANCY, reported=True),
+        RasterOutput(
+            "consensus",
+            "Consensus",
+            "The share of the ensemble's members that predict presence.",
+            "0–1",
+            shown=True,
+            style=PROBABILITY,
+            temporal=True,
+        ),
+        *RANGE_CHANGE_MAPS,
+        SERIES,
+        TRENDS,
+        TableOutput("members", "Members of the ensemble", "Means over each member's replicates.", shown=True),
+        TableOutput(
+            "variance_shares", "Shares of variance", "Of population and occupied area between runs, by year."
+        ),
+        *VIABILITY_HEADLINES,
+        Headline("occupied_km2", "Final range", "Cells with hens in the last year.", "km²"),
+        Headline("suitable_km2", "Final suitable area", "Above the threshold in the last year.", "km²"),
+        Headline(
+            "elevation_change_m",
+            "Change in mean elevation",
+            "Of the hens, from the first year to the last.",
+            "m",
+        ),
+        Headline("centre_shift_km", "Shift of the range centre", "From the first year to the last.", "km"),
+    ),
+)

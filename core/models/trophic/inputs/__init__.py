@@ -1,0 +1,1 @@
+"""The DEM, land cover and weather."""

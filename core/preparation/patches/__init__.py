@@ -1,0 +1,1 @@
+"""Habitat patches from land cover, from polygons or at random."""

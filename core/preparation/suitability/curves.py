@@ -1,0 +1,45 @@
+"""How suitability responds to each predictor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ...ensembles.moments import central_interval
+from ...landscape.grid import Floats
+from .methods import LogOdds
+from .sample import Sample
+
+_POINTS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseCurve:
+    """One predictor varies, and the others stay at their medians over the presences."""
+
+    values: Floats
+    suitability: Floats
+    low: Floats
+    """With `high`, the range of 95 % of the evaluation splits."""
+    high: Floats
+
+
+class Transects:
+    """The predictor values along which the curves are drawn."""
+
+    def __init__(self, sample: Sample) -> None:
+        self._steps = np.linspace(sample.values.min(axis=0), sample.values.max(axis=0), _POINTS).T
+        count = len(self._steps)
+        values = np.tile(np.median(sample.values[sample.present], axis=0), (count, _POINTS, 1))
+        values[np.arange(count), :, np.arange(count)] = self._steps
+        self._values = values.reshape(-1, count)
+
+    def trace(self, model: LogOdds) -> Floats:
+        """Predictors × points."""
+        return expit(model(self._values)).reshape(self._steps.shape)
+
+    def curves(self, model: LogOdds, traces: list[Floats]) -> list[ResponseCurve]:
+        low, high = central_interval(traces)
+        return [ResponseCurve(*parts) for parts in zip(self._steps, self.trace(model), low, high)]

@@ -1,0 +1,100 @@
+"""Predictor rasters: which band is which predictor, now and in later years."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....errors import InputError
+from ....landscape.grid import Floats, Mask
+from ....layers.bands import Band
+from ....layers.study_area import StudyArea
+from ....tables.cells import column_key
+
+
+def name_bands(bands: Sequence[Band], names: Sequence[str]) -> dict[str, Band]:
+    """`names` pick bands by their labels where they can, and else name them in order."""
+    if not names:
+        for labels in ([band.label for band in bands], [band.stem for band in bands]):
+            if len(set(map(column_key, labels))) == len(labels):
+                return dict(zip(labels, bands))
+        raise InputError(
+            f"The predictor rasters' names repeat: {', '.join(labels)}. Name each in predictors."
+        )
+    if labelled := _by_label(bands, names):
+        return dict(sorted(zip(names, labelled), key=lambda pair: bands.index(pair[1])))
+    if len(names) != len(bands):
+        raise InputError(
+            f"There are {len(names)} predictors ({', '.join(names)}) and {len(bands)} raster bands "
+            f"({', '.join(band.label for band in bands)}). Give one name for each band, in their order."
+        )
+    return dict(zip(names, bands))
+
+
+def _by_label(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
+    """The band of each label, or nothing unless each has exactly one of its own."""
+    for fits in (Band.is_called, Band.mentions):
+        found = [[band for band in bands if fits(band, label)] for label in labels]
+        if all(len(matches) == 1 for matches in found) and len({m[0] for m in found}) == len(labels):
+            return [matches[0] for matches in found]
+    return []
+
+
+def future_sets(
+    bands: Sequence[Band], years: Sequence[int], present: dict[str, Band], changing: Sequence[str]
+) -> list[dict[str, Band]]:
+    """For each year, the bands that replace present ones: by label where those agree, else in order."""
+    if not bands and not years:
+        return []
+    spellings = {column_key(name): name for name in present}
+    for name in changing:
+        if column_key(name) not in spellings:
+            raise InputError(
+                f"{name} (changing_predictors) is not one of the predictors: {', '.join(present)}."
+            )
+    names = list(dict.fromkeys(spellings[column_key(name)] for name in changing)) or list(present)
+    mismatch = InputError(
+        f"The future rasters hold {len(bands)} bands for {len(years)} future years (future_years). Each year "
+        f"needs {len(names)}: {', '.join(names)}. If only some change, name them in changing_predictors."
+    )
+    if not years or not bands or len(bands) % len(years):
+        raise mismatch
+    size, sets = len(bands) // len(years), []
+    for start in range(0, len(bands), size):
+        year = bands[start : start + size]
+        chosen = _by_label(year, names) or _by_label(year, [present[name].label for name in names]) or year
+        if len(chosen) != len(names):
+            raise mismatch
+        for name, band in zip(names, chosen):
+            others = [
+                other for other in present if band.mentions(other) and not present[name].mentions(other)
+            ]
+            if others and not band.mentions(name):
+                raise InputError(
+                    f"The future raster {band.layer.name} stands in the place of {name}, but is named like "
+                    f"{others[0]}. List the rasters year by year, each year as {', '.join(names)}."
+                )
+        sets.append(dict(zip(names, chosen)))
+    return sets
+
+
+@dataclass(frozen=True, eq=False)
+class PredictorMaps:
+    area: StudyArea
+    layers: dict[str, Floats]
+    valid: Mask
+
+    @classmethod
+    def blank(cls, area: StudyArea) -> PredictorMaps:
+        return cls(area, {}, np.ones(area.grid.shape, bool))
+
+    def with_bands(self, bands: dict[str, Band]) -> PredictorMaps:
+        """These maps, with the bands added or put in place of their namesakes."""
+        layers, valid = dict(self.layers), self.valid
+        for name, band in bands.items():
+            values, source = self.area.values(band.layer, "bilinear"), band.layer.name
+            valid = self.area.narrow(valid, values, source) if layers else self.area.outline(values, source)
+            layers[name] = values
+        return replace(self, layers=layers, valid=valid)

@@ -1,0 +1,1 @@
+"""The tools that start from a recorded run of any model."""

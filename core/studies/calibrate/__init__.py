@@ -1,0 +1,1 @@
+"""Parameter values that could have given what was observed."""

@@ -1,0 +1,117 @@
+"""What was observed, as a few summaries that can be read off any run in the same way."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from ...errors import InputError
+from ...landscape.grid import Grid, Indices, Raster
+from ...layers.bands import choose_bands
+from ...monitor import Monitor
+from ...parameters import Number
+from ...toolkit.declaration import Job, Results, Tool
+from ..common.footprints import Footprint, totals
+from ..common.predictions import counts_output, observations_on
+from ..common.study import Study
+from ..common.trials import Trial, TrialResult
+from .rejection import chance_of_a_sighting, site_groups
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyProbe:
+    """The mean count or occupancy that each group of sites would show."""
+
+    grid: Grid
+    band: str | None
+    footprints: Sequence[Footprint]
+    groups: Sequence[Indices]
+    are_counts: bool
+    detection: float
+    replicates: int
+
+    @cached_property
+    def key(self) -> str:
+        places = [(each.top, each.left, each.shares.shape) for each in self.footprints]
+        groups = [group.tolist() for group in self.groups]
+        details = [self.band, self.are_counts, self.detection, self.replicates, places, groups]
+        digest = hashlib.sha256(repr(details).encode())
+        for footprint in self.footprints:
+            digest.update(footprint.shares.tobytes())
+        return digest.hexdigest()
+
+    def __call__(self, tool: Tool, results: Results) -> list[float]:
+        raster = results.rasters[counts_output(tool)]
+        if raster.grid.bounds != self.grid.bounds or raster.grid.shape != self.grid.shape:
+            raise InputError("A parameter that changes the grid cannot be calibrated against a survey.")
+        bands = raster.bands[choose_bands(raster.band_names or ("",), self.band)]
+        animals = totals(self.footprints, bands.sum(axis=0))
+        if self.are_counts:
+            seen = animals * self.detection
+        else:
+            seen = chance_of_a_sighting(animals, self.detection, self.replicates)
+        return [float(seen[group].mean()) for group in self.groups]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    targets: dict[str, float]
+    survey: dict[str, float]
+    probe: SurveyProbe | None
+    numbers: dict[str, int]
+    """Headlines on the sites."""
+
+    @property
+    def observed(self) -> dict[str, float]:
+        return {**self.targets, **self.survey}
+
+    def simulated(self, result: TrialResult) -> list[float]:
+        return [*map(result.mean, self.targets), *result.probed]
+
+
+def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
+    targets = _read_targets(job["targets"] or "", study)
+    if job["observations"] is None:
+        if not targets:
+            raise InputError("Give observations, or targets such as final_population=3000.")
+        return Evidence(targets, {}, None, {})
+    (baseline,) = study.run([Trial(keep_map=counts_output(study.tool))], monitor)
+    counts = cast(Raster, baseline.map)
+    survey, values = observations_on(job, counts, "sum")
+    # Sites in one row must stay in one quarter, whatever rounding a reprojection adds.
+    x, y = np.round([shape.centroid.coords[0] for shape in survey.sites.geometries], 3).T
+    groups = site_groups(totals(survey.footprints, values).astype(np.float32), x, y)
+    probe = SurveyProbe(
+        counts.grid,
+        job["band"],
+        survey.footprints,
+        list(groups.values()),
+        survey.are_counts,
+        job["detection_probability"],
+        study.values["replicates"],
+    )
+    noun = "mean count" if survey.are_counts else "occupancy"
+    means = {f"{noun}, {name}": float(survey.values[group].mean()) for name, group in groups.items()}
+    return Evidence(targets, means, probe, {"site_count": len(x), "sites_left_out": survey.left_out})
+
+
+def _read_targets(text: str, study: Study) -> dict[str, float]:
+    targets = {}
+    for entry in re.findall(r"[^\s,;]+", re.sub(r"\s*=\s*", "=", text)):
+        name, _, value = entry.partition("=")
+        if not (name and value):
+            raise InputError(
+                f"The targets cannot be read at {entry!r}. Write NAME=VALUE with a decimal point, such as: "
+                "final_population=3000."
+            )
+        name = study.headline(name).name
+        if name in targets:
+            raise InputError(f"{name} has more than one target. Keep one.")
+        targets[name] = Number(name, "The target", "").accept(value)
+    return targets

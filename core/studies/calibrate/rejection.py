@@ -1,0 +1,138 @@
+"""Approximate Bayesian computation by rejection, on summaries of what was observed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import qmc
+
+from ...ensembles.moments import central_interval
+from ...errors import InputError
+from ...landscape.grid import Floats, Indices
+
+_CLASSES = 4
+_FEWEST_IN_A_GROUP = 5
+_EDGE = 0.1
+_PRESSING = 0.4
+"""The share of the posterior in the `_EDGE` of the prior. A flat one has 0.1 there."""
+_BARELY_NARROWER = 0.8
+"""As a ratio of standard deviations."""
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    samples: Floats
+    """Samples × parameters, from the prior."""
+    distances: Floats
+    """NaN for a sample with an undefined summary, which is never kept."""
+    kept: Indices
+    """Nearest first."""
+
+    @property
+    def median(self) -> Floats:
+        return np.median(self.samples[self.kept], axis=0)
+
+    @property
+    def interval(self) -> Floats:
+        """The lower and the upper limits of 95 %."""
+        return central_interval(self.samples[self.kept])
+
+    @property
+    def spread_ratio(self) -> Floats:
+        """Its standard deviation as a share of the prior's."""
+        return self.samples[self.kept].std(axis=0, ddof=1) / self.samples.std(axis=0, ddof=1)
+
+    @property
+    def is_uninformed(self) -> list[bool]:
+        return (self.spread_ratio > _BARELY_NARROWER).tolist()
+
+    @property
+    def pressed_bounds(self) -> list[str | None]:
+        """For each parameter: lower, upper or None."""
+        places = ((self.samples - self.samples.min(axis=0)) / np.ptp(self.samples, axis=0)).T
+        return [
+            next(
+                (
+                    name
+                    for name, near in (("lower", place <= _EDGE), ("upper", place >= 1 - _EDGE))
+                    # With few whole values, the prior itself has much at each end.
+                    if near[self.kept].mean() >= near.mean() + _PRESSING - _EDGE
+                ),
+                None,
+            )
+            for place in places
+        ]
+
+    @property
+    def central(self) -> int:
+        """The kept sample nearest to the medians, which themselves might not fit as a set."""
+        offsets = (self.samples[self.kept] - self.median) / self.samples.std(axis=0)
+        return int(self.kept[np.argmin((offsets**2).sum(axis=1))])
+
+
+def latin_hypercube(count: int, low: ArrayLike, high: ArrayLike, seed: int) -> Floats:
+    """Samples × parameters, with one sample in each of `count` equal slices of every range.
+
+    >>> sorted(latin_hypercube(4, [0], [4], seed=1).astype(int).ravel().tolist())
+    [0, 1, 2, 3]
+    """
+    return qmc.scale(qmc.LatinHypercube(np.size(low), seed=seed).random(count), low, high)
+
+
+def reject_samples(samples: ArrayLike, simulated: ArrayLike, observed: ArrayLike, keep: int) -> Posterior:
+    """Keeps the samples whose summaries (samples × summaries) are nearest to those observed.
+
+    Each summary is measured in its mean absolute deviation among the samples, so that units do not matter.
+
+    >>> reject_samples([[1], [2], [3], [4]], [[10], [20], [30], [40]], [28], keep=2).kept.tolist()
+    [2, 1]
+    """
+    summaries = np.asarray(simulated, dtype=np.float64)
+    usable = np.isfinite(summaries).all(axis=1)
+    if usable.sum() < keep:
+        raise InputError(
+            f"Only {usable.sum()} samples gave a value for all that was observed, but {keep} are to be kept. "
+            "Change the ranges or the targets."
+        )
+    varies = np.ptp(summaries[usable], axis=0) > 0
+    if not varies.any():
+        raise InputError("All samples gave the same result, so these parameters cannot be calibrated on it.")
+    scales = np.abs(summaries[usable] - np.median(summaries[usable], axis=0)).mean(axis=0)
+    errors = (summaries - np.asarray(observed))[:, varies] / scales[varies]
+    distances = np.where(usable, np.sqrt((errors**2).mean(axis=1)), np.nan)
+    kept = np.argsort(distances, kind="stable")[:keep]
+    return Posterior(np.asarray(samples, dtype=np.float64), distances, kept)
+
+
+def site_groups(predicted: Floats, x: Floats, y: Floats) -> dict[str, Indices]:
+    """Sites whose means sum up a survey: all, classes of a first prediction, and quarters of the map.
+
+    The counts play no part, since groups of lucky sites would be beyond any model.
+    """
+    breaks = np.unique(np.quantile(predicted, np.arange(1, _CLASSES) / _CLASSES))
+    _, classes = np.unique(np.searchsorted(breaks, predicted), return_inverse=True)
+    north, east = y > np.median(y), x > np.median(x)
+    masks = {
+        **{f"prediction class {number + 1}": classes == number for number in range(classes.max() + 1)},
+        "north-west": north & ~east,
+        "north-east": north & east,
+        "south-west": ~north & ~east,
+        "south-east": ~north & east,
+    }
+    parts = {name: mask for name, mask in masks.items() if _FEWEST_IN_A_GROUP <= mask.sum() < len(mask)}
+    return {"all sites": np.arange(len(x)), **{name: np.flatnonzero(mask) for name, mask in parts.items()}}
+
+
+def chance_of_a_sighting(mean_animals: Floats, detection: float, replicates: int) -> Floats:
+    """From the mean over replicates: 1 − (1 − p/R)^(R·mean), where a fraction is the chance of one more.
+
+    It is exact for one replicate, and for any number where the animals at a site are a Poisson count.
+
+    >>> chance_of_a_sighting(np.array([0, 0.3, 2]), 0.5, 1).round(3).tolist()
+    [0.0, 0.15, 0.75]
+    """
+    whole, fraction = np.divmod(mean_animals * replicates, 1)
+    share = detection / replicates
+    return 1 - (1 - share) ** whole * (1 - fraction * share)

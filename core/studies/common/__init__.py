@@ -1,0 +1,1 @@
+"""What the studies share. They know a model only by its declaration."""

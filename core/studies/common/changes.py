@@ -1,0 +1,145 @@
+"""Features that change a landscape, applied to whichever inputs a model declares."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...landscape.features import Features
+from ...layers.landscapes import CODE, WIDTH, EdgeLines, open_raster_or_polygons
+from ...layers.overlays import CODE_FIELD, ChangedCover, change_habitat
+from ...layers.projection import epsg_code, parse_crs
+from ...layers.study_area import StudyArea
+from ...layers.vectors import open_features, tidy
+from ...monitor import Monitor, silenced
+from ...parameters import CoverInput, RasterInput, VectorInput
+from ...resources import HEDGE_CODE
+from ...toolkit.declaration import Job, Tool
+from ...toolkit.edge_layers import EDGE_CHANGES
+
+_WIDTH_FIELD = "width"
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    features: Features
+    """With each one's class code and width, where it has them."""
+    kind: str
+    remove: bool
+    cover_crs: str | None = None
+    """For land cover that has none."""
+
+    @property
+    def key(self) -> str:
+        shapes = b"".join(shape.wkb for shape in self.features.geometries)
+        details = [
+            self.kind,
+            self.remove,
+            epsg_code(self.features.crs) or self.features.crs,
+            {name: list(map(float, values)) for name, values in self.features.attributes.items()},
+        ]
+        return hashlib.sha256(shapes + repr(details).encode()).hexdigest()
+
+    def select(self, indices: Sequence[int]) -> Change:
+        chosen = self.features.select(indices)
+        name = f"{chosen.name} (number {', '.join(map(str, chosen.positions))})"
+        return replace(self, features=replace(chosen, name=name))
+
+
+def read_change(
+    job: Job, layer: str, prefix: str, kind: str | None, tool: Tool, values: Mapping[str, Any]
+) -> tuple[Change, Features]:
+    """The change that the input `layer` makes to a model, and its usable features with the user's attributes."""
+    opened = open_features(job[layer], kind or "any")
+    types = [shape.geom_type for shape in opened.geometries if shape is not None]
+    kind = kind or ("polygon" if any("Polygon" in name for name in types) else "line")
+    # New patches may lie anywhere. All else changes a map, and must lie on it.
+    area = None if _habitat_input(tool) else _study_area(tool, values, job.monitor)
+    features = area.features(opened, kind) if area else tidy(opened, kind, opened.crs, None, job.monitor)
+    if not len(features):
+        raise InputError(f"{opened.name} holds no {kind}s to change the landscape with.")
+    code, code_field = job[f"{prefix}code"], job[f"{prefix}code_field"]
+    attributes = {}
+    if kind == "line":
+        if "edge_lines" not in values:
+            raise InputError(f"{tool.id} has no edges, so lines cannot change it.")
+        # Lines taken from the baseline's own layer keep their codes and widths.
+        code_field = code_field or (code is None and _shared_field(features, values["edge_code_field"]))
+        width = job[f"{prefix}width"]
+        width_field = job[f"{prefix}width_field"] or (
+            width is None and _shared_field(features, values["edge_width_field"])
+        )
+        width = values["edge_width"] if width is None else width
+        attributes[_WIDTH_FIELD] = (
+            features.numbers(width_field, WIDTH, width) if width_field else np.full(len(features), width)
+        )
+        code = next(option for option in (code, values["edge_line_code"], HEDGE_CODE) if option is not None)
+    if kind == "line" or not _habitat_input(tool):
+        if values.get("landcover") is None:
+            raise InputError(f"The baseline has no land cover, so {kind}s cannot change it.")
+        if code is None and not code_field:
+            raise InputError(
+                f"Give the class that the polygons become ({prefix}code), or a field that holds it."
+            )
+        attributes[CODE_FIELD] = (
+            features.numbers(code_field, CODE, code) if code_field else np.full(len(features), code)
+        )
+    remove = job[f"{prefix}action"] == "remove"
+    return Change(
+        replace(features, attributes=attributes), kind, remove, area.assumed_crs if area else None
+    ), features
+
+
+def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> StudyArea | None:
+    """That of the model's run, which the first of its declared layers sets."""
+    layers = [
+        open_features(source, item.geometry)
+        if isinstance(item, VectorInput)
+        else open_raster_or_polygons(source, values.get("landcover_field"))
+        for item in tool.parameters
+        if isinstance(item, (RasterInput, CoverInput, VectorInput)) and values[item.name] is not None
+        for source in (values[item.name] if item.many else [values[item.name]])
+    ]
+    if not layers:
+        return None
+    # The model itself will remark on its layers.
+    area = StudyArea.around(
+        layers[0], layers[1:], crs=values["crs"], cell_size=values["cell_size"], monitor=silenced(monitor)
+    )
+    return replace(area, monitor=monitor)
+
+
+def _shared_field(features: Features, name: str | None) -> str | None:
+    return name if name and name.casefold() in map(str.casefold, features.attributes) else None
+
+
+def _habitat_input(tool: Tool) -> str | None:
+    return next(
+        (item.name for item in tool.parameters if isinstance(item, VectorInput) and item.is_habitat), None
+    )
+
+
+def apply_changes(tool: Tool, values: Mapping[str, Any], changes: Sequence[Change]) -> dict[str, Any]:
+    changed = dict(values)
+    changed[EDGE_CHANGES] = [
+        EdgeLines(change.features, code_field=CODE_FIELD, width_field=_WIDTH_FIELD, remove=change.remove)
+        for change in changes
+        if change.kind == "line"
+    ]
+    polygons, habitat = [change for change in changes if change.kind == "polygon"], _habitat_input(tool)
+    if polygons and habitat:
+        patches = open_features(values[habitat], "polygon")
+        patches = replace(patches, crs=patches.crs or parse_crs(values.get("crs")))
+        for change in polygons:
+            patches = change_habitat(patches, change.features, change.remove)
+        changed[habitat] = patches
+    elif polygons:
+        changed["landcover"] = ChangedCover(
+            values["landcover"], [change.features for change in polygons], polygons[0].cover_crs
+        )
+    return changed

@@ -1,0 +1,84 @@
+"""Parameters that several studies share."""
+
+from dataclasses import replace
+
+from ...ensembles.parameters import Replication
+from ...parameters import Choice, Field, Number, Parameter, RecordInput, Text
+
+BASELINE = RecordInput("baseline", "Baseline run", "The run.json in the results folder of any model.")
+MEASURE = Text(
+    "measure",
+    "Headline number to judge by",
+    "Its name in summary.json. Empty: the model's main one, such as total_pairs.",
+    optional=True,
+)
+SCHEDULER = Text(
+    "scheduler",
+    "Dask scheduler",
+    "Its address, such as tcp://127.0.0.1:8786, on a trusted network. Empty: this machine's threads.",
+    optional=True,
+    advanced=True,
+)
+
+_REPLICATES, _SEED, _WORKERS = Replication.parameters()
+STUDY_PARAMETERS = (
+    replace(
+        _REPLICATES,
+        default=None,
+        optional=True,
+        help="For each run of the model. Empty: as many as the baseline.",
+    ),
+    replace(_SEED, help="Empty: the baseline's."),
+    _WORKERS,
+    SCHEDULER,
+)
+
+
+def change_parameters(layer: str, prefix: str) -> tuple[Parameter, ...]:
+    """How the features of the input `layer` change the landscape. Its name is their plural noun."""
+    return (
+        Choice(
+            f"{prefix}action",
+            f"Add or remove the {layer}",
+            "Lines add or remove edges, and polygons add or remove patches. On land cover, polygons always "
+            "set their code.",
+            "add",
+            options=("add", "remove"),
+            parent=layer,
+        ),
+        Number(
+            f"{prefix}code",
+            f"Class code of the {layer}",
+            "What a polygon becomes, or the class of a line. Empty for lines: that of the baseline's.",
+            optional=True,
+            whole=True,
+            parent=layer,
+        ),
+        Field(
+            f"{prefix}code_field",
+            f"Field with the codes of the {layer}",
+            "Overrides the constant code.",
+            optional=True,
+            parent=layer,
+            advanced=True,
+        ),
+        Number(
+            f"{prefix}width",
+            "Width of the lines",
+            "Empty: that of the baseline's.",
+            optional=True,
+            unit="m",
+            low=0,
+            parent=layer,
+            advanced=True,
+        ),
+        Field(
+            f"{prefix}width_field",
+            "Field with each line's width",
+            "Overrides the constant width.",
+            optional=True,
+            unit="m",
+            parent=layer,
+            advanced=True,
+        ),
+    )

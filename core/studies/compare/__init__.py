@@ -1,0 +1,1 @@
+"""The change that a plan makes."""

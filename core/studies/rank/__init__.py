@@ -1,0 +1,1 @@
+"""Candidates in order of their effect."""

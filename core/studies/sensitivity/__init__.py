@@ -1,0 +1,1 @@
+"""Which parameters a result depends on."""

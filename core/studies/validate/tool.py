@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+from ...parameters import Choice, RasterInput
+from ...report.styles import BROWN_TO_GREEN, Style
+from ...toolkit.common_parameters import CRS
+from ...toolkit.declaration import DECISIONS, Headline, TableOutput, Tool, VectorOutput
+from ..common.observation_parameters import BAND, OBSERVATION_FIELDS, OBSERVATIONS, SQUARE_SIZE
+from ..common.parameters import BASELINE
+
+TOOL = Tool(
+    id="validate",
+    title="Validate against a survey",
+    group=DECISIONS,
+    description=(
+        "Are more animals seen where the model predicts more? Holds a run, or any raster of predictions, "
+        "against survey squares or points.\n\n"
+        "A site's count A is the highest of each year's visits, as a mean over years. It is regressed on the "
+        "prediction B by a Poisson GLM, ln(A) = β0 + β1·B. Presences are judged by AUC. Sites are taken to "
+        "be independent: if the residual map shows clusters, the errors are too small."
+    ),
+    citation="The regression is that with which bird4pop was held against the Breeding Bird Survey.",
+    parameters=(
+        replace(BASELINE, label="Run to validate", optional=True),
+        RasterInput("prediction", "Prediction", "Any raster, in place of a run.", optional=True),
+        OBSERVATIONS,
+        *OBSERVATION_FIELDS,
+        SQUARE_SIZE,
+        BAND,
+        Choice(
+            "site_value",
+            "A site's prediction",
+            "sum: of its cells, for animals in each cell. mean: for a density or a probability.",
+            "sum",
+            options=("sum", "mean"),
+        ),
+        CRS,
+    ),
+    outputs=(
+        VectorOutput(
+            "residuals",
+            "Residuals",
+            "Green where more was seen than fitted, brown where less. For counts, deviance residuals; for "
+            "presences, 1 or 0 minus the fitted chance.",
+            shown=True,
+            geometry="any",
+            coloured_by="residual",
+            style=Style(BROWN_TO_GREEN, hide_zero=False, centred=True),
+        ),
+        TableOutput(
+            "coefficients",
+            "Poisson regression",
+            "The quasi-Poisson error is the standard error times the root of the dispersion.",
+            shown=True,
+        ),
+        Headline("site_count", "Sites used", "After the visits and years of each are joined."),
+        Headline("sites_left_out", "Sites left out", "Off the map or on NoData."),
+        Headline("intercept", "Intercept β0", "The logarithm of the fitted count where 0 is predicted."),
+        Headline("intercept_se", "Standard error of β0", "For Poisson counts."),
+        Headline("slope", "Slope β1", "Above 0 if more is seen where more is predicted."),
+        Headline("slope_se", "Standard error of β1", "For Poisson counts."),
+        Headline("slope_p", "p of β1", "Of the two-sided Wald test."),
+        Headline("explained_deviance", "Explained deviance", "The share of the null deviance.", "0–1"),
+        Headline("dispersion", "Dispersion", "Pearson's χ² for each degree of freedom. Ideally 1."),
+        Headline("auc", "AUC", "The chance that an occupied site has a higher prediction than an empty one."),
+    ),
+)

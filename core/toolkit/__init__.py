@@ -1,0 +1,1 @@
+"""What a tool is: its declaration, the common parameters, the runner and the report."""

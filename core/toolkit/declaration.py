@@ -1,0 +1,201 @@
+"""What a tool says about itself, and what it is given and returns when it runs."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from ..cache import Cache
+from ..errors import InputError
+from ..monitor import Monitor
+from ..packages import CORE_PACKAGES, require
+from ..parameters import D, Declared, Number, Parameter
+from ..report.contents import Chart, Columns
+from ..report.styles import Style
+
+if TYPE_CHECKING:
+    from ..landscape.features import Features
+    from ..landscape.grid import Raster
+
+MODELS = "Population models"
+LANDSCAPE = "Landscape preparation"
+DECISIONS = "From simulation to decision"
+
+QUALIFIERS = ("_sd", "_low", "_high")
+"""Endings of headline numbers that only say how sure another one is."""
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    label: str
+    help: str
+    unit: str = ""
+    shown: bool = False
+    """Loads onto the canvas by default, and stands in the report."""
+    suffix: ClassVar[str] = ""
+
+    @property
+    def caption(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit not in ("", "year") else self.label
+
+    @property
+    def in_words(self) -> str:
+        """What it measures, for another output's unit."""
+        label = self.label.lower()
+        if self.unit.partition(" ")[0] in label.split():
+            return self.unit
+        return f"{label}{' ' if self.unit.startswith('per ') else ', '}{self.unit}" if self.unit else label
+
+    @property
+    def file_name(self) -> str:
+        return self.name + self.suffix
+
+
+@dataclass(frozen=True)
+class Headline(Output):
+    """A number in summary.json."""
+
+
+@dataclass(frozen=True)
+class TableOutput(Output):
+    suffix: ClassVar[str] = ".csv"
+
+
+@dataclass(frozen=True)
+class RecordOutput(Output):
+    """A run record that `rerun` and the study tools accept."""
+
+    suffix: ClassVar[str] = ".json"
+
+
+@dataclass(frozen=True)
+class MapOutput(Output):
+    style: Style = field(default_factory=Style)
+    reported: bool = False
+    """Stands in the report even though it does not load by default."""
+
+
+@dataclass(frozen=True)
+class RasterOutput(MapOutput):
+    suffix: ClassVar[str] = ".tif"
+    temporal: bool = False
+    """Its bands are named by year."""
+
+
+@dataclass(frozen=True)
+class VectorOutput(MapOutput):
+    suffix: ClassVar[str] = ".gpkg"
+    geometry: str = "polygon"
+    coloured_by: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Checked parameter values, by name."""
+
+    values: Mapping[str, Any]
+    monitor: Monitor
+    folder: Path = Path()
+    """Where the results will go. Only a study writes there itself, to keep its finished runs."""
+    cache: Cache = field(default_factory=Cache)
+    needs_maps: bool = True
+    """If false, only the headline numbers are read, and a tool may leave out the rest."""
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def overridden(self, preset: D) -> D:
+        """The preset, with each of its parameters that is set for this run replaced."""
+        return replace(
+            preset,
+            **{item.name: self[item.name] for item in preset.parameters() if self[item.name] is not None},
+        )
+
+    def left_to(self, presets: Sequence[Declared]) -> dict[str, float]:
+        """The numbers that this run leaves empty, and on which all of its presets agree."""
+        names = [item.name for item in presets[0].parameters() if isinstance(item, Number) and not item.many]
+        found = {name: {getattr(preset, name) for preset in presets} for name in names if self[name] is None}
+        return {name: values.pop() for name, values in found.items() if len(values) == 1}
+
+
+@dataclass
+class Results:
+    """A run's outputs by their declared names. One that does not apply is left out."""
+
+    numbers: dict[str, Any] = field(default_factory=dict)
+    """A number, or one for each replicate. NaN where it is undefined."""
+    rasters: dict[str, Raster] = field(default_factory=dict)
+    vectors: dict[str, Features] = field(default_factory=dict)
+    tables: dict[str, Columns] = field(default_factory=dict)
+    records: dict[str, bytes] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    """For outputs whose unit depends on the run."""
+    unused: set[str] = field(default_factory=set)
+    """Parameters that had no bearing on this run, which the report leaves out."""
+    preset_values: dict[str, float] = field(default_factory=dict)
+    """What a preset or table gave to empty parameters, so that a study can vary them."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Which outputs answer a model's question. With it, the study tools work on the model."""
+
+    measure: str
+    """A headline number."""
+    map: str | None = None
+    """The raster to compare."""
+    counts: str | None = None
+    """The raster of animals in each cell."""
+
+
+Kind = TypeVar("Kind", bound=Output)
+
+
+@dataclass(frozen=True)
+class Tool:
+    id: str
+    title: str
+    group: str
+    description: str
+    parameters: tuple[Parameter, ...]
+    outputs: tuple[Output, ...]
+    citation: str = ""
+    packages: tuple[str, ...] = ()
+    """Modules that it needs beyond the core's."""
+
+    answer: Answer | None = None
+    folder: str = ""
+    """The package that holds its `run.py`. The registry fills it in."""
+
+    def outputs_of(self, kind: type[Kind]) -> list[Kind]:
+        return [output for output in self.outputs if isinstance(output, kind)]
+
+    def as_run(self, results: Results) -> Tool:
+        """With the units that the run gave its outputs."""
+        return replace(
+            self,
+            outputs=tuple(
+                replace(item, unit=results.units.get(item.name, item.unit)) for item in self.outputs
+            ),
+        )
+
+    def accept(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every parameter's checked value. This one validator serves the form, the shell and Python."""
+        names = [parameter.name for parameter in self.parameters]
+        for name in given:
+            if name not in names:
+                hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, names, 1))
+                raise InputError(f"{self.id} has no parameter {name}.{hint}")
+        return {parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters}
+
+    def require_packages(self) -> None:
+        require((*CORE_PACKAGES, *self.packages))
+
+    def run(self, job: Job) -> Results:
+        return importlib.import_module(f"{self.folder}.run").run(job)

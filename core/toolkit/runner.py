@@ -1,0 +1,239 @@
+"""Running a tool into a results folder, and repeating a recorded run."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+import scipy
+
+from ... import __version__
+from ..ensembles.parameters import draw_seed
+from ..errors import InputError
+from ..files import run_records
+from ..files.publishing import publish, refuse_overwriting, require_writable
+from ..landscape.features import Features
+from ..layers.backends import backend
+from ..layers.rasters import encode_raster
+from ..layers.vectors import encode_features, open_features
+from ..monitor import QUIET, Monitor
+from ..parameters import FileInput, RecordInput
+from ..tables.writing import encode_table
+from .declaration import Job, Results, Tool
+from .registry import find_tool
+from .reporting import build_report, summarise
+
+SUMMARY_NAME = "summary.json"
+REPORT_NAME = "report.html"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    folder: Path
+    summary: dict[str, float | None]
+    files: dict[str, Path]
+    """By output name."""
+    warnings: list[str]
+
+
+def run_tool(
+    tool: str, out: str | os.PathLike[str], *, monitor: Monitor = QUIET, **parameters: Any
+) -> Outcome:
+    """Runs a tool as the command line does: files, summary, report and run record go to the folder `out`."""
+    return execute(find_tool(tool), parameters, Path(out), monitor)[0]
+
+
+def rerun(
+    record: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    allow_changed_inputs: bool = False,
+    monitor: Monitor = QUIET,
+) -> Outcome:
+    """Repeats the run that a run.json describes."""
+    tool, values = recall(Path(record), monitor, allow_changed_inputs)
+    return execute(tool, values, Path(out), monitor)[0]
+
+
+def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> tuple[Tool, dict[str, Any]]:
+    """The tool and values of a recorded run, with its inputs where they are now."""
+    path = path / run_records.RECORD_NAME if path.is_dir() else path
+    record = run_records.read_record(path)
+    tool = find_tool(record.tool)
+    if record.faunascape_version != __version__:
+        monitor.note(
+            f"The run was recorded by Faunascape {record.faunascape_version}. This is {__version__}."
+        )
+    places = run_records.locate_inputs(record, path.parent, allow_changed, monitor)
+
+    def relocate(_: str, source: str) -> str:
+        file, mark, layer = source.partition(run_records.LAYER_MARK)
+        return places.get(file, file) + mark + layer
+
+    return tool, _map_inputs(tool, tool.accept(record.parameters), relocate)
+
+
+def execute(
+    tool: Tool,
+    given: Mapping[str, Any],
+    folder: Path,
+    monitor: Monitor,
+    copies: Mapping[str, Path] | None = None,
+    protected: Sequence[Path] = (),
+) -> tuple[Outcome, Results]:
+    """Runs a tool. Nothing is written until everything is ready.
+
+    `copies` names further places for some outputs. `protected` are files behind inputs that came as features.
+    """
+    tool.require_packages()
+    values = tool.accept(given)
+    inherits_seed = any(isinstance(parameter, RecordInput) for parameter in tool.parameters)
+    if "seed" in values and values["seed"] is None and not inherits_seed:
+        values["seed"] = draw_seed()
+    copies = copies or {}
+    inputs = _Inputs(folder, monitor)
+    recorded = _map_inputs(tool, values, inputs.record)
+    names = [output.file_name for output in tool.outputs if output.suffix]
+    targets = [
+        *(folder / name for name in (*names, SUMMARY_NAME, REPORT_NAME, run_records.RECORD_NAME)),
+        *copies.values(),
+    ]
+    refuse_overwriting(
+        [*inputs.files, *_inputs_of_records(tool, values), *protected], [*targets, *inputs.snapshots]
+    )
+    for parent in {target.parent for target in targets}:
+        require_writable(parent)
+
+    notes: list[str] = []
+    warnings: list[str] = []
+    listening = replace(monitor, note=_keeping(notes, monitor.note), warn=_keeping(warnings, monitor.warn))
+    try:
+        results = tool.run(Job(values, listening.part(0, 0.85), folder))
+        encoded = _encode_outputs(results, listening.part(0.85, 0.95))
+    except MemoryError:
+        raise InputError(
+            "The run ran out of memory. Use a smaller map, larger cells or fewer workers."
+        ) from None
+    files = {
+        output.name: folder / output.file_name
+        for output in tool.outputs
+        if output.suffix and output.name in encoded
+    }
+    _warn_of_leftovers([folder / name for name in names if folder / name not in files.values()], listening)
+    summary = summarise(tool, results)
+    record = run_records.RunRecord(
+        tool.id,
+        recorded,
+        values.get("seed"),
+        inputs.entries,
+        [path.name for path in files.values()],
+        _environment(),
+    )
+    contents = {
+        **inputs.snapshots,
+        **{path: encoded[name] for name, path in files.items()},
+        **{path: encoded[name] for name, path in copies.items() if name in files},
+        folder / SUMMARY_NAME: run_records.encode_json(summary),
+        folder / REPORT_NAME: build_report(tool.as_run(results), values, results, notes, warnings, monitor),
+        folder / run_records.RECORD_NAME: record.encode(),
+    }
+    monitor.tick(0.99)
+    publish(contents)
+    monitor.progress(1)
+    return Outcome(
+        folder, summary, {name: copies.get(name, path) for name, path in files.items()}, warnings
+    ), results
+
+
+class _Inputs:
+    """Checksums of the input files. Features held in memory are saved, or the run could not be repeated."""
+
+    def __init__(self, folder: Path, monitor: Monitor) -> None:
+        self._folder, self._monitor = folder, monitor
+        self.files: list[Path] = []
+        self.snapshots: dict[Path, bytes] = {}
+        self.entries: list[run_records.RecordedInput] = []
+
+    def record(self, name: str, source: Any) -> str:
+        if isinstance(source, str):
+            source = run_records.absolute(source)
+            path = run_records.file_of(source)
+            self.files.append(path)
+            checksum = run_records.checksum(path, self._monitor)
+        elif isinstance(source, Features) or hasattr(source, "geometry"):
+            path = (self._folder / "inputs" / f"{name}.gpkg").resolve()
+            self.snapshots[path] = encode_features(open_features(source, "any"), name)
+            source, checksum = str(path), hashlib.sha256(self.snapshots[path]).hexdigest()
+        else:
+            raise InputError(
+                f"A tool records its inputs, so {name} must be a path. The model functions take arrays."
+            )
+        self.entries.append(run_records.record_input(path, self._folder, checksum))
+        return source
+
+
+def _map_inputs(tool: Tool, values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> dict[str, Any]:
+    changed = dict(values)
+    for parameter in tool.parameters:
+        name, value = parameter.name, values[parameter.name]
+        if isinstance(parameter, FileInput) and value is not None:
+            changed[name] = [change(name, item) for item in value] if parameter.many else change(name, value)
+    return changed
+
+
+def _inputs_of_records(tool: Tool, values: Mapping[str, Any]) -> list[Path]:
+    """A study also reads the inputs of the runs that it starts from."""
+    paths = [
+        Path(values[item.name])
+        for item in tool.parameters
+        if isinstance(item, RecordInput) and values[item.name]
+    ]
+    return [
+        place
+        for path in filter(Path.is_file, paths)
+        for entry in run_records.read_record(path).inputs
+        for place in entry.places(path.parent)
+    ]
+
+
+def _keeping(kept: list[str], tell: Callable[[str], None]) -> Callable[[str], None]:
+    def listen(message: str) -> None:
+        if message not in kept:
+            kept.append(message)
+            tell(message)
+
+    return listen
+
+
+def _encode_outputs(results: Results, monitor: Monitor) -> dict[str, bytes]:
+    encoded = {
+        name: encode_raster(raster, monitor.step(index, len(results.rasters)).tick)
+        for index, (name, raster) in enumerate(results.rasters.items())
+    }
+    for name, features in results.vectors.items():
+        monitor.check()
+        encoded[name] = encode_features(features, name)
+    for name, columns in results.tables.items():
+        encoded[name] = encode_table(columns, monitor.part(1, 1).tick)
+    return {**encoded, **results.records}
+
+
+def _warn_of_leftovers(unwritten: list[Path], monitor: Monitor) -> None:
+    names = [path.name for path in unwritten if path.exists()]
+    if names:
+        monitor.warn(f"The results folder also holds {', '.join(names)}, which this run did not make.")
+
+
+def _environment() -> dict[str, str]:
+    return {
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+        "backend": backend().NAME,
+    }

@@ -10,7 +10,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo test lint test-core test-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
+.PHONY: demo laws test lint test-core test-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -27,8 +27,8 @@ demo: .venv/installed
 	$(BIN)/faunascape phenologymap --dem $(HILLS)/dem.tif --seed 1 --out $(RESULTS)/phenologymap
 
 # The tests already use every core, and start many interpreters that should not compile anew.
-test-core test-qgis: export OMP_NUM_THREADS := 1
-test-core test-qgis: export OPENBLAS_NUM_THREADS := 1
+test-core test-qgis laws: export OMP_NUM_THREADS := 1
+test-core test-qgis laws: export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 # QGIS installs while pip and the linters work. ONLY=foraging runs the tests that name one tool, without QGIS.
@@ -51,7 +51,10 @@ test-core: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
 test-qgis: .venv/installed
-	scripts/in_qgis.sh -m pytest -q -n auto --dist worksteal -p no:cacheprovider $(if $(ONLY),-k "$(ONLY)")
+	scripts/in_qgis.sh -m pytest -q -n auto --dist worksteal -p no:cacheprovider --ignore tests/laws $(if $(ONLY),-k "$(ONLY)")
+
+laws: .venv/installed-dev
+	FAUNASCAPE_LAWS=full $(BIN)/pytest -q -rP -n auto --dist worksteal tests/laws $(if $(ONLY),-k "$(ONLY)")
 
 qgis:
 	scripts/in_qgis.sh -c pass

@@ -32,7 +32,7 @@ def measure(f: float, u: float) -> Iterator[Row]:
         )
 
     whole = seconds(partial(run, yorkshire), 5)
-    yield Row("foraging: a guild-year on Yorkshire, set-up and maps included", whole / YEARS / f, "F", 1.5)
+    yield Row("foraging: a guild-year on Yorkshire, set-up and maps included", whole / YEARS / f, "F", 1)
     further = (seconds(partial(run, yorkshire, YEARS + 200)) - whole) / 200
     yield Row("foraging: each further year", further / f, "F")
     short = seconds(partial(run, yorkshire, range_m=200))

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from ..landscape.grid import Floats
+
+_ENOUGH_FOR_QUANTILES = 39
 
 
 class Moments:
@@ -38,11 +41,21 @@ def spread(values: ArrayLike) -> Floats:
 
 
 def central_interval(values: ArrayLike) -> Floats:
-    """The limits of 95 % along the first axis, leaving out NaN. For under 39 values they are the extremes.
+    """The limits that hold a further value 95 times in 100, along the first axis and leaving out NaN.
 
-    numpy's default rule is too narrow for small samples: with 25 values it covers 88 %.
+    Even the extremes of under 39 values hold less, so there Student's prediction interval widens them. It
+    stops at 0 if no value is negative, and at 1 if all are shares.
     """
-    return np.nanpercentile(np.asarray(values, dtype=np.float64), [2.5, 97.5], axis=0, method="weibull")
+    array = np.asarray(values, dtype=np.float64)
+    # numpy's default rule is too narrow for small samples: with 25 values it covers 88 %.
+    low, high = np.nanpercentile(array, [2.5, 97.5], axis=0, method="weibull")
+    count, mean = np.isfinite(array).sum(axis=0), np.nanmean(array, axis=0)
+    freedom = np.maximum(count - 1, 1)
+    variance = np.nansum((array - mean) ** 2, axis=0) / freedom * (1 + 1 / np.maximum(count, 1))
+    reach = np.where(count < _ENOUGH_FOR_QUANTILES, stdtrit(freedom, 0.975) * np.sqrt(variance), 0)
+    floor, top = np.where(low >= 0, 0, -np.inf), np.where((low >= 0) & (high <= 1), 1, np.inf)
+    widened = np.clip([np.minimum(low, mean - reach), np.maximum(high, mean + reach)], floor, top)
+    return np.where(reach > 0, widened, [low, high])
 
 
 def mean_and_interval(values: ArrayLike) -> tuple[Floats, Floats, Floats]:

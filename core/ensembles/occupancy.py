@@ -14,6 +14,8 @@ PRESENT = 0.5
 """A place counts as occupied where at least this share of runs has animals in it."""
 SETTLED_YEARS = 5
 LOSS, STABLE, GAIN = 1, 2, 3
+Census = tuple[Indices, Counts]
+"""The occupied places, and the animals in them."""
 
 
 def mapped_years(years: Sequence[int], interval: int) -> list[int]:
@@ -37,7 +39,7 @@ class OccupancyRecord:
 
     @staticmethod
     def bytes_per_place(years: int, interval: int) -> float:
-        return 8 * years + 24 * (years / interval + 2)
+        return 8 * years + 36 * (years / interval + 2)
 
     def add(self, year_index: int, places: Indices, animals: Counts) -> None:
         """One run's occupied places in one year, and the animals in them."""
@@ -46,6 +48,16 @@ class OccupancyRecord:
             self._occupied[year_index][places] += 1
             if year_index in self._map_of:
                 self._animals[self._map_of[year_index]][places] += animals
+
+    def is_mapped(self, year_index: int) -> bool:
+        return year_index in self._map_of
+
+    def on_places(self, censuses: Sequence[Census]) -> Floats:
+        """One run's animals, as censuses × places."""
+        animals = np.zeros((len(censuses), self._animals.shape[1]), np.float32)
+        for row, (places, counts) in zip(animals, censuses):
+            row[places] = counts
+        return animals
 
     def abundance(self) -> Floats:
         """Mapped years × places."""

@@ -14,8 +14,9 @@ from ... import __version__
 from ..errors import InputError
 from ..monitor import Monitor
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECORD_NAME = "run.json"
+SUMMARY_NAME = "summary.json"
 LAYER_MARK = "|layername="
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
@@ -43,6 +44,10 @@ class RunRecord:
     outputs: Sequence[str] = ()
     environment: Mapping[str, str] = field(default_factory=dict)
     faunascape_version: str = __version__
+    presets: Mapping[str, Any] = field(default_factory=dict)
+    """The bundled values that the run used, so that a later release can change its own."""
+    corrections: Sequence[str] = ()
+    """The names of the tool's corrections that the run already had."""
 
     def encode(self) -> bytes:
         return encode_json({"format_version": FORMAT_VERSION, **asdict(self)})
@@ -52,12 +57,24 @@ def encode_json(contents: Mapping[str, Any]) -> bytes:
     return (json.dumps(contents, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
+def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
+    """It came before any correction. Its presets are still the bundled ones, which a test holds fast."""
+    return {**stored, "presets": {}, "corrections": []}
+
+
+_MIGRATIONS = {1: _from_format_1}
+"""Each takes a record of that format to the next."""
+
+
 def read_record(path: Path) -> RunRecord:
     try:
         stored = json.loads(path.read_bytes())
         version = stored.pop("format_version")
         if version > FORMAT_VERSION:
             raise InputError(f"{path.name} has format {version}, from a newer Faunascape. Update to open it.")
+        for earlier in range(version, FORMAT_VERSION):
+            stored = _MIGRATIONS[earlier](stored)
+        stored.update(presets=dict(stored["presets"]), corrections=list(stored["corrections"]))
         inputs = [RecordedInput(**entry) for entry in stored["inputs"]]
         return RunRecord(**{**stored, "parameters": dict(stored["parameters"]), "inputs": inputs})
     except InputError:

@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .edges import EdgeCover
-from .grid import Floats, Grid, Mask
+from .grid import Floats, Grid, Indices, Mask
+from .kernels import divide
+
+_OF_THE_COVER = ("valid", "mapped", "_legend", "_mixed_cells", "_base_areas")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,8 @@ class Landscape:
     classes: Floats
     edges: tuple[EdgeCover, ...] = ()
     elevation: Floats | None = None
+    mixture: tuple[EdgeCover, ...] = ()
+    """For cells that are not all of one class, the area of each. What is left of such a cell is NoData."""
 
     @cached_property
     def valid(self) -> Mask:
@@ -36,26 +41,54 @@ class Landscape:
 
     @property
     def codes(self) -> list[int]:
-        return self._legend[0]
+        return sorted({*self._legend[0], *(part.code for part in self.mixture)})
+
+    @cached_property
+    def _mixed_cells(self) -> Indices:
+        return np.unique(np.concatenate([np.empty(0, np.intp), *(part.cells for part in self.mixture)]))
+
+    @cached_property
+    def mapped(self) -> np.ndarray:
+        """The share of each cell that has a class."""
+        if not self.mixture:
+            return self.valid
+        shares = self.valid.astype(np.float32).ravel()
+        shares[self._mixed_cells] = 0
+        for part in self.mixture:
+            shares[part.cells] += part.areas / self.grid.cell_area
+        return shares.reshape(self.grid.shape)
 
     @cached_property
     def _base_areas(self) -> Floats:
+        """Of the cells that are all of one class."""
         codes, places = self._legend
-        return np.bincount(places.ravel(), minlength=len(codes) + 1) * float(self.grid.cell_area)
+        whole, mixed = (
+            np.bincount(each, minlength=len(codes) + 1)
+            for each in (places.ravel(), places.ravel()[self._mixed_cells])
+        )
+        return (whole - mixed) * float(self.grid.cell_area)
 
     def with_edges(self, edges: tuple[EdgeCover, ...]) -> Landscape:
         """The same cover, which need not be indexed again, with other edges."""
         changed = replace(self, edges=edges)
-        vars(changed).update({name: getattr(self, name) for name in ("valid", "_legend", "_base_areas")})
+        vars(changed).update({name: getattr(self, name) for name in _OF_THE_COVER})
         return changed
 
     @cached_property
     def class_areas(self) -> dict[int, float]:
         """The m² of each class, edges included and taken off the cover beneath them."""
         (codes, places), base = self._legend, self._base_areas
+        mixed, under_edges = self._mixed_cells, np.zeros(len(self._mixed_cells))
         for edge in self.edges:
-            base = base - np.bincount(places.ravel()[edge.cells], edge.areas, minlength=len(base))
+            is_mixed = np.isin(edge.cells, mixed, assume_unique=True)
+            under_edges[np.searchsorted(mixed, edge.cells[is_mixed])] += edge.areas[is_mixed]
+            base = base - np.bincount(places.ravel()[edge.cells], edge.areas * ~is_mixed, minlength=len(base))
         areas = dict(zip(codes, base.tolist()))
+        left = np.maximum(1 - under_edges / (self.mapped.ravel()[mixed] * self.grid.cell_area), 0)
+        for part in self.mixture:
+            areas[part.code] = areas.get(part.code, 0.0) + float(
+                part.areas @ left[np.searchsorted(mixed, part.cells)]
+            )
         for edge in self.edges:
             on_land = self.valid.ravel()[edge.cells]
             areas[edge.code] = areas.get(edge.code, 0.0) + float(edge.areas[on_land].sum())
@@ -66,10 +99,13 @@ class Landscape:
         codes, places = self._legend
         by_place = np.array([*(scores.get(code, 0.0) for code in codes), 0.0])
         scored = by_place[places]
-        flat, flat_places = scored.ravel(), places.ravel()
-        for edge in self.edges:
-            beneath = flat_places[edge.cells]
-            gain = (scores.get(edge.code, 0.0) - by_place[beneath]) * (beneath < len(codes))
+        flat, mapped = scored.ravel(), self.mapped.ravel()
+        flat[self._mixed_cells] = 0
+        for part in self.mixture:
+            flat[part.cells] += scores.get(part.code, 0.0) * part.areas / self.grid.cell_area
+        covers = [divide(flat[edge.cells], mapped[edge.cells]) for edge in self.edges]
+        for edge, beneath in zip(self.edges, covers):
+            gain = (scores.get(edge.code, 0.0) - beneath) * (mapped[edge.cells] > 0)
             changed = flat[edge.cells] + gain * edge.areas / self.grid.cell_area
             flat[edge.cells] = np.maximum(changed, 0)
         return flat.reshape(self.grid.shape)

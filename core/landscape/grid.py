@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -85,9 +85,9 @@ class Grid:
         bottom, right = (
             max(size, math.ceil(last - 1e-6)) for size, last in zip(self.shape, (rows[1], columns[1]))
         )
-        return self._part(top, left, bottom, right)
+        return self.part(top, left, bottom, right)
 
-    def _part(self, top: int, left: int, bottom: int, right: int) -> Grid:
+    def part(self, top: int, left: int, bottom: int, right: int) -> Grid:
         west, north = self.west + left * self.cell_size, self.north - top * self.cell_size
         return Grid(bottom - top, right - left, self.cell_size, west, north, self.crs)
 
@@ -97,7 +97,7 @@ class Grid:
         top, left = int(np.clip(rows[0], 0, self.rows - 1)), int(np.clip(columns[0], 0, self.columns - 1))
         bottom = int(np.clip(np.ceil(rows[1]), top + 1, self.rows))
         right = int(np.clip(np.ceil(columns[1]), left + 1, self.columns))
-        return self._part(top, left, bottom, right), top, left
+        return self.part(top, left, bottom, right), top, left
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +107,8 @@ class Raster:
     values: Floats
     grid: Grid
     band_names: tuple[str, ...] = ()
+    tags: Mapping[str, str] = field(default_factory=dict)
+    """What a map tells the tool that reads it next. A GeoTIFF keeps them."""
 
     def __post_init__(self) -> None:
         values = with_nan(self.values)

@@ -47,6 +47,16 @@ class ExponentialKernel:
         weights = np.where(distance <= self.radius, np.exp(-distance / self.scale), 0.0)
         return weights / weights.sum()
 
+    def share_within(self, shape: tuple[int, int]) -> float:
+        """Roughly the share of its weight that `weights` keeps on a map of this shape."""
+        if self.radius < min(shape):
+            return 1.0
+        offsets = np.linspace(-self.radius, self.radius, 201)
+        distance = np.hypot(offsets[:, None], offsets)
+        weights = np.exp(-distance / self.scale) * (distance <= self.radius)
+        down, across = (np.abs(offsets) < size - 0.5 for size in shape)
+        return float(weights[down][:, across].sum() / weights.sum())
+
 
 class Convolution:
     """Convolves maps of one shape with a centred kernel. Values must be finite and not negative."""

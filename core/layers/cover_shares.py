@@ -11,6 +11,7 @@ from ..landscape.grid import Floats, Raster
 from ..tables.reading import TableSource, read_table
 from .landscapes import CODE, as_codes
 from .missing_codes import MOST_CODES_LISTED
+from .overlays import OverlaidLayer
 from .placement import Window
 from .rasters import RasterLayer, open_raster
 from .study_area import Layer, StudyArea
@@ -26,10 +27,15 @@ def mean_cover_weight(
     layer = cover if isinstance(cover, RasterLayer) else _burn_finely(area, cover, code_field)
 
     def weigh(band: int, window: Window) -> Floats:
-        classes = as_codes(layer.read(band, window), cover.name)
+        overlay = layer.overlay if isinstance(layer, OverlaidLayer) else None
+        classes = as_codes((overlay.beneath if overlay else layer).read(band, window), cover.name)
         weighted = classes * 0
         for code, weight in weights.items():
             weighted[classes == code] = weight
+        if overlay:
+            weighted = weighted + sum(
+                share * (weights.get(code, 0) - weighted) for code, share in overlay.shares(window).items()
+            )
         return weighted
 
     def count(band: int, window: Window) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,11 +14,15 @@ from ..errors import InputError
 from ..landscape.cover import Landscape
 from ..landscape.edges import EdgeCover, fit_into_cells, line_cover, subtract
 from ..landscape.features import Features
-from ..landscape.grid import Floats, Grid
-from ..monitor import QUIET, Monitor
+from ..landscape.grid import Floats, Grid, Raster
+from ..monitor import QUIET, Monitor, ignore
 from ..parameters import Number
-from .overlays import ChangedCover, overlay
+from .mixtures import mix
+from .overlays import CODE_FIELD, ChangedCover, OverlaidLayer, overlay
+from .placement import SAME_PLACE
+from .projection import working_grid
 from .rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
+from .resampling import resample
 from .study_area import Layer, StudyArea
 from .vectors import VectorSource, open_features
 
@@ -26,6 +31,8 @@ CoverSource = Union[RasterSource, VectorSource, ChangedCover]
 CODE = Number("code", "Land-cover code", "", whole=True)
 WIDTH = Number("width", "Edge width", "", unit="m", low=0)
 _CODE_ROUNDING = 1e-3
+_POLYGON_SAMPLES = 9_000_000
+_MOST_PARTS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +66,14 @@ def read_landscape(
     crs: str | None = None,
     beside: Sequence[Features | None] = (),
     bytes_per_cell: float = 40,
+    area_shares: bool = True,
     monitor: Monitor = QUIET,
 ) -> Landscape:
     """Land cover (a raster, an array or polygons) with its edges and DEM, on one grid in true metres.
 
     A map is refused before it is read if `bytes_per_cell` for each of its cells would not fit in memory.
-    Layers `beside` it are not read, but may lend their CRS.
+    Layers `beside` it are not read, but may lend their CRS. With `area_shares`, a cell that covers several classes
+    holds the area of each; without, it is all of the class at its centre.
     """
     cover = open_cover(landcover, code_field, cell_size, crs)
     heights = None if dem is None else open_unless_array(dem)
@@ -72,12 +81,57 @@ def read_landscape(
     others = [heights, *(edge.source for edge in edges), *beside]
     area = StudyArea.around(cover, others, crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(bytes_per_cell)
-    classes = read_classes(area, cover, code_field)
+    if area_shares:
+        classes, mixture = _read_mixed(area, cover, code_field)
+    else:
+        classes, mixture = read_classes(area, cover, code_field), ()
     elevation = None
     if heights is not None:
         elevation, valid = area.heights(heights, ~np.isnan(classes))
         classes[~valid] = np.nan
-    return Landscape(area.grid, classes, read_edges(area, edges), elevation)
+        mixture = tuple(
+            EdgeCover(part.code, part.cells[kept], part.areas[kept])
+            for part in mixture
+            if (kept := valid.take(part.cells)).any()
+        )
+    return Landscape(area.grid, classes, read_edges(area, edges), elevation, mixture)
+
+
+def _read_mixed(
+    area: StudyArea, cover: Layer, code_field: str | None
+) -> tuple[Floats, tuple[EdgeCover, ...]]:
+    grid, shapes, codes = area.grid, [], []
+    if isinstance(cover, OverlaidLayer) and cover.overlay:
+        polygons = area.silent.in_its_crs(cover.overlay.polygons, "polygon")
+        cover, shapes, codes = (
+            cover.overlay.beneath,
+            list(polygons.geometries),
+            polygons.attributes[CODE_FIELD],
+        )
+    if isinstance(cover, RasterLayer):
+        layer = area.located(cover)
+        own = working_grid(layer.placement, cover.name)
+        fine = own if own.cell_size < grid.cell_size * (1 - SAME_PLACE) else grid
+    else:
+        fine = grid.split(int(np.clip(math.sqrt(_POLYGON_SAMPLES / grid.size), 1, _MOST_PARTS)))
+        polygons = area.features(cover, "polygon")
+        burnt = replace(area, grid=fine).burn(polygons, polygons.numbers(code_field or "", CODE).tolist())
+        layer = replace(open_raster(Raster(burnt, fine)), name=cover.name)
+    if fine == grid:
+        classes = read_classes(area, layer, None)
+    else:
+        area.monitor.note(
+            f"Each cell of {grid.cell_size:g} m holds the classes of {cover.name} by their areas."
+        )
+        notes_off = replace(area, monitor=replace(area.monitor, note=ignore))
+        classes = as_codes(notes_off.values(layer, "near"), cover.name)
+
+    def classes_on(part: Grid) -> Floats:
+        return as_codes(resample(layer, 0, part, "near", area.monitor), layer.name)
+
+    mixture = mix(grid, classes, fine, classes_on, (shapes, codes), area.monitor)
+    area.outline(classes, cover.name)
+    return classes, mixture
 
 
 def open_cover(

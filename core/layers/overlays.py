@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from shapely.ops import unary_union
@@ -14,6 +14,7 @@ from ..landscape.features import Features, map_coordinates
 from ..landscape.grid import Floats, Grid
 from ..monitor import Monitor, ignore
 from .backends import backend
+from .mixtures import polygon_shares
 from .placement import Window
 from .projection import parse_crs
 from .rasters import RasterLayer
@@ -31,6 +32,20 @@ class ChangedCover:
     changes: Sequence[Features]
     crs: str | None = None
     """For a source that has none."""
+
+
+class Overlay(NamedTuple):
+    beneath: RasterLayer
+    polygons: Features
+    shares: Callable[[Window], dict[int, Floats]]
+    """Of each pixel, by code."""
+
+
+@dataclass(frozen=True, eq=False)
+class OverlaidLayer(RasterLayer):
+    """Its `read` gives the class at each pixel's centre. Readers that weigh areas use the `overlay`."""
+
+    overlay: Overlay | None = None
 
 
 def _in_crs(polygons: Features, crs: str | None) -> Features:
@@ -55,15 +70,20 @@ def overlay(
 
     in_pixels = [map_coordinates(shape, to_pixel_space) for shape in shapes]
 
+    def pixel_grid(window: Window) -> Grid:
+        return Grid(window.rows, window.columns, 1, window.left, -window.top)
+
     def read(band: int, window: Window) -> Floats:
         classes = cover.read(band, window)
-        burnt = backend().burn(
-            in_pixels, codes, Grid(window.rows, window.columns, 1, window.left, -window.top)
-        )
+        burnt = backend().burn(in_pixels, codes, pixel_grid(window))
         np.copyto(classes, burnt, casting="unsafe", where=~np.isnan(burnt + classes))
         return classes
 
-    return replace(cover, read=read)
+    def shares(window: Window) -> dict[int, Floats]:
+        return polygon_shares(in_pixels, codes, pixel_grid(window))
+
+    polygons = Features(shapes, {CODE_FIELD: codes}, moved[0].crs)
+    return OverlaidLayer(**{**vars(cover), "read": read}, overlay=Overlay(cover, polygons, shares))
 
 
 def change_habitat(patches: Features, polygons: Features, remove: bool) -> Features:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable, Union
 
@@ -23,6 +23,7 @@ RasterSource = Union[str, "os.PathLike[str]", Raster, np.ndarray]
 # What programs write for NoData without declaring it.
 _SENTINELS = (-9999, -32768, -99999, -2147483648)
 _ABSURD = 1e30
+_TAG = "FAUNASCAPE_"
 _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
 
@@ -35,6 +36,7 @@ class RasterLayer:
     band_names: tuple[str, ...]
     read: Callable[[int, Window], Floats]
     from_file: bool
+    tags: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def crs(self) -> str | None:
@@ -71,7 +73,14 @@ def open_raster(source: RasterSource | RasterLayer, grid: Grid | None = None) ->
         return _without_nodata(bands[band, top : top + rows, left : left + columns])
 
     placement = replace(Placement.of(source.grid), crs=parse_crs(source.grid.crs))
-    return RasterLayer("the array", placement, source.band_names or ("",) * len(bands), read, from_file=False)
+    return RasterLayer(
+        "the array",
+        placement,
+        source.band_names or ("",) * len(bands),
+        read,
+        from_file=False,
+        tags=source.tags,
+    )
 
 
 def open_reference(source: RasterSource, cell_size: float | None, crs: str | None) -> RasterLayer:
@@ -108,7 +117,12 @@ def _open_file(path: str) -> RasterLayer:
         return values if (scale, offset) == (1, 0) else values.astype(np.float64) * scale + offset
 
     placement = replace(header.placement, crs=parse_crs(header.placement.crs))
-    return RasterLayer(name, placement, header.band_names, read, from_file=True)
+    tags = {
+        key.removeprefix(_TAG).lower(): value
+        for key, value in header.metadata.items()
+        if key.startswith(_TAG)
+    }
+    return RasterLayer(name, placement, header.band_names, read, from_file=True, tags=tags)
 
 
 def unreadable(path: str, kind: str, error: OSError) -> InputError:
@@ -127,7 +141,8 @@ def _without_nodata(stored: np.ndarray) -> Floats:
 
 
 def encode_raster(raster: Raster, tick: Tick = ignore) -> bytes:
-    return backend().encode_geotiff(raster.bands, raster.grid, raster.band_names, tick)
+    metadata = {_TAG + key.upper(): value for key, value in raster.tags.items()}
+    return backend().encode_geotiff(raster.bands, raster.grid, raster.band_names, tick, metadata)
 
 
 def write_raster(path: str | os.PathLike[str], raster: Raster) -> None:

@@ -95,11 +95,15 @@ class StudyArea:
         job = f"A map of {self.grid.rows:,} × {self.grid.columns:,} cells"
         require_memory(self.grid.size * bytes_per_cell, job, remedy)
 
+    def located(self, layer: RasterLayer) -> RasterLayer:
+        """With the CRS that it is taken to have."""
+        return replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
+
     def bands(self, source: RasterSource | RasterLayer, method: str) -> Iterable[Floats]:
         """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas."""
         self.require_memory(_READING_BYTES_PER_CELL)
         opened = open_raster(source, self.grid)
-        layer = replace(opened, placement=replace(opened.placement, crs=self._crs_of(opened)))
+        layer = self.located(opened)
         if source_window(layer, Placement.of(self.grid)) is None:
             raise self._no_overlap(opened if self.grid.crs is None else layer)
         if offset_on_layer(layer, self.grid) is None:

@@ -69,7 +69,7 @@ class Sites:
         try:
             return table.numbers(column, 0, optional=True)[self.rows]
         except InputError:
-            words = [word.lower() for word in table.texts(column)]
+            words = [word.lower() for word in table.texts(column, optional=True)]
             if not all(word in _WORDS or is_missing(word) for word in words):
                 raise
         return np.array([_WORDS.get(word, np.nan) for word in words])[self.rows]

@@ -61,10 +61,10 @@ class Table:
         """A column as it was written, blanks included."""
         return self._column(column)
 
-    def texts(self, column: str) -> list[str]:
+    def texts(self, column: str, optional: bool = False) -> list[str]:
         """A column's labels. Those that differ only in case or spacing take their commonest spelling."""
         cells = self._column(column)
-        if "" in cells:
+        if "" in cells and not optional:
             raise self._bad_cell(cells.index(""), column, "a name")
         commonest: dict[str, str] = {}
         spellings = {

@@ -130,7 +130,7 @@ SCORE_MISSING_ZERO = Flag(
 
 SERIES = TableOutput("series", "Values by year and replicate", "One row for each year of each run.")
 TRENDS = TableOutput("trends", "Values by year", "Means, and the range of 95 % of runs.")
-EXTINCTION_HEADLINES = (
+_EXTINCTION = (
     Headline(
         "extinction_probability",
         "Extinction probability",
@@ -144,6 +144,7 @@ EXTINCTION_HEADLINES = (
     ),
     Headline("extinction_year", "Extinction year", "The mean of the runs that died out.", "year"),
 )
+EXTINCTION_HEADLINES = tuple(replace(headline, pooled=True) for headline in _EXTINCTION)
 VIABILITY_HEADLINES = (
     Headline("final_population", "Final population", "In the last year."),
     *EXTINCTION_HEADLINES,
@@ -151,6 +152,7 @@ VIABILITY_HEADLINES = (
         "expected_minimum_abundance",
         "Expected minimum abundance",
         "The mean of each run's lowest population.",
+        pooled=True,
     ),
 )
 _YEARS = Style(CIVIDIS, hide_zero=False)
@@ -187,6 +189,17 @@ OCCUPANCY = RasterOutput(
     style=PROBABILITY,
     temporal=True,
 )
+
+
+def one_run_of(counts: RasterOutput) -> RasterOutput:
+    return replace(
+        counts,
+        name="one_run",
+        label=f"{counts.label} in one run",
+        help="The first of several replicates: one population, which is what a survey meets.",
+        shown=False,
+        reported=False,
+    )
 
 
 def as_overrides(declared: type[Declared], when_empty: str) -> tuple[Parameter, ...]:

@@ -7,7 +7,7 @@ import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, Callable, ClassVar, TypeVar
 
 from ..cache import Cache
 from ..errors import InputError
@@ -18,12 +18,16 @@ from ..report.contents import Chart, Columns
 from ..report.styles import Style
 
 if TYPE_CHECKING:
+    from ..ensembles.batches import Batches
     from ..landscape.features import Features
     from ..landscape.grid import Raster
 
 MODELS = "Population models"
 LANDSCAPE = "Landscape preparation"
 DECISIONS = "From simulation to decision"
+
+PRESET_VALUES = "presets"
+"""Among a run's values, the presets of the record that it repeats."""
 
 QUALIFIERS = ("_sd", "_low", "_high")
 """Endings of headline numbers that only say how sure another one is."""
@@ -59,6 +63,9 @@ class Output:
 @dataclass(frozen=True)
 class Headline(Output):
     """A number in summary.json."""
+
+    pooled: bool = False
+    """It describes all runs together, as a probability does. One population has no such value."""
 
 
 @dataclass(frozen=True)
@@ -105,9 +112,18 @@ class Job:
     cache: Cache = field(default_factory=Cache)
     needs_maps: bool = True
     """If false, only the headline numbers are read, and a tool may leave out the rest."""
+    batches: Batches | None = None
+    """If given, a model adds each replicate's main map to it."""
+    in_study: bool = False
+    """One of a study's many runs, which needs no control of its own."""
+    presets_used: dict[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    def preset(self, name: str, bundled: Any) -> Any:
+        """Bundled values, as JSON holds them, or those of the record that this run repeats. They are recorded."""
+        return self.presets_used.setdefault(name, self.values.get(PRESET_VALUES, {}).get(name, bundled))
 
     def overridden(self, preset: D) -> D:
         """The preset, with each of its parameters that is set for this run replaced."""
@@ -140,6 +156,10 @@ class Results:
     """Parameters that had no bearing on this run, which the report leaves out."""
     preset_values: dict[str, float] = field(default_factory=dict)
     """What a preset or table gave to empty parameters, so that a study can vary them."""
+    illustrative: Sequence[str] = ()
+    """Sentences on presets that are not for decisions. The report sets them beside its warnings."""
+    caveat: str = ""
+    """What the intervals leave out. It stands under the headline numbers."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +172,24 @@ class Answer:
     """The raster to compare."""
     counts: str | None = None
     """The raster of animals in each cell."""
+    counted: str = "adults"
+    """What that raster counts: pairs, females or adults."""
+    draws: str | None = None
+    """A flag with which each replicate draws the model's uncertain values."""
+    trap: str = ""
+    """How more habitat can mean fewer animals in this model."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A result that an earlier release got wrong. Records list those that they had, so a name is for good."""
+
+    name: str
+    reason: str
+    applies: Callable[[Mapping[str, Any]], object] = bool
+    """Whether a run with these values could be affected."""
+    old_defaults: Mapping[str, Any] = field(default_factory=dict)
+    """Defaults that were the fault. A record that holds one gets today's."""
 
 
 Kind = TypeVar("Kind", bound=Output)
@@ -170,6 +208,7 @@ class Tool:
     """Modules that it needs beyond the core's."""
 
     answer: Answer | None = None
+    corrections: tuple[Correction, ...] = ()
     folder: str = ""
     """The package that holds its `run.py`. The registry fills it in."""
 
@@ -189,10 +228,17 @@ class Tool:
         """Every parameter's checked value. This one validator serves the form, the shell and Python."""
         names = [parameter.name for parameter in self.parameters]
         for name in given:
-            if name not in names:
+            if name not in (*names, PRESET_VALUES):
                 hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, names, 1))
                 raise InputError(f"{self.id} has no parameter {name}.{hint}")
-        return {parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters}
+        values = {
+            parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters
+        }
+        return {**values, PRESET_VALUES: dict(given[PRESET_VALUES])} if given.get(PRESET_VALUES) else values
+
+    @property
+    def correction_names(self) -> list[str]:
+        return [correction.name for correction in self.corrections]
 
     def require_packages(self) -> None:
         require((*CORE_PACKAGES, *self.packages))

@@ -28,6 +28,10 @@ from .declaration import (
     VectorOutput,
 )
 
+CHANCE_ALONE = (
+    "Intervals and spreads cover chance alone. They leave out errors in the maps, in the parameters and in the "
+    "model itself."
+)
 _MAX_BANDS = 8
 _MOST_NAMED = 5
 
@@ -77,7 +81,9 @@ def build_report(
     values = {name: None if name in unused else value for name, value in values.items()}
     page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
     page.numbers(headlines(tool, results))
-    page.bullets([*warnings, *_illustrative_defaults(tool, values)], warning=True)
+    if results.caveat or any(remark for _, _, remark in headlines(tool, results)):
+        page.paragraph(results.caveat or CHANCE_ALONE)
+    page.bullets([*warnings, *results.illustrative, *_illustrative_defaults(tool, values)], warning=True)
     figures = []
     for figure in _figures(tool, results):
         monitor.check()
@@ -91,7 +97,7 @@ def build_report(
     page.heading("Method")
     for paragraph in (*tool.description.split("\n\n"), tool.citation):
         page.paragraph(paragraph)
-    page.bullets(notes)
+    page.bullets([note for note in notes if note not in results.illustrative])
     page.heading("Parameters")
     used = [parameter for parameter in tool.parameters if values[parameter.name] is not None]
     page.table(
@@ -111,7 +117,7 @@ def headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
         values = defined(results.numbers.get(headline.name, np.nan))
         if values.size and not headline.name.endswith(QUALIFIERS):
             remark = f"s.d. {readable(float(spread(values)))}, n = {values.size:,}" if values.size > 1 else ""
-            if f"{headline.name}_low" in results.numbers:
+            if defined(results.numbers.get(f"{headline.name}_low", np.nan)).size:
                 low, high = (
                     readable(float(results.numbers[f"{headline.name}_{end}"])) for end in ("low", "high")
                 )

@@ -13,23 +13,23 @@ from typing import Any, Callable
 import numpy as np
 import scipy
 
-from ... import __version__
 from ..ensembles.parameters import draw_seed
 from ..errors import InputError
 from ..files import run_records
 from ..files.publishing import publish, refuse_overwriting, require_writable
+from ..files.run_records import SUMMARY_NAME
 from ..landscape.features import Features
 from ..layers.backends import backend
 from ..layers.rasters import encode_raster
 from ..layers.vectors import encode_features, open_features
 from ..monitor import QUIET, Monitor
-from ..parameters import FileInput, RecordInput
+from ..parameters import RecordInput
 from ..tables.writing import encode_table
-from .declaration import Job, Results, Tool
+from .declaration import PRESET_VALUES, Job, Results, Tool
+from .recall import RecalledRun, map_inputs, recall
 from .registry import find_tool
 from .reporting import build_report, summarise
 
-SUMMARY_NAME = "summary.json"
 REPORT_NAME = "report.html"
 
 
@@ -57,26 +57,8 @@ def rerun(
     monitor: Monitor = QUIET,
 ) -> Outcome:
     """Repeats the run that a run.json describes."""
-    tool, values = recall(Path(record), monitor, allow_changed_inputs)
-    return execute(tool, values, Path(out), monitor)[0]
-
-
-def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> tuple[Tool, dict[str, Any]]:
-    """The tool and values of a recorded run, with its inputs where they are now."""
-    path = path / run_records.RECORD_NAME if path.is_dir() else path
-    record = run_records.read_record(path)
-    tool = find_tool(record.tool)
-    if record.faunascape_version != __version__:
-        monitor.note(
-            f"The run was recorded by Faunascape {record.faunascape_version}. This is {__version__}."
-        )
-    places = run_records.locate_inputs(record, path.parent, allow_changed, monitor)
-
-    def relocate(_: str, source: str) -> str:
-        file, mark, layer = source.partition(run_records.LAYER_MARK)
-        return places.get(file, file) + mark + layer
-
-    return tool, _map_inputs(tool, tool.accept(record.parameters), relocate)
+    earlier = recall(Path(record), monitor, allow_changed_inputs)
+    return execute(earlier.tool, earlier.values, Path(out), monitor, repeats=earlier)[0]
 
 
 def execute(
@@ -86,6 +68,7 @@ def execute(
     monitor: Monitor,
     copies: Mapping[str, Path] | None = None,
     protected: Sequence[Path] = (),
+    repeats: RecalledRun | None = None,
 ) -> tuple[Outcome, Results]:
     """Runs a tool. Nothing is written until everything is ready.
 
@@ -98,7 +81,8 @@ def execute(
         values["seed"] = draw_seed()
     copies = copies or {}
     inputs = _Inputs(folder, monitor)
-    recorded = _map_inputs(tool, values, inputs.record)
+    recorded = map_inputs(tool, values, inputs.record)
+    recorded.pop(PRESET_VALUES, None)
     names = [output.file_name for output in tool.outputs if output.suffix]
     targets = [
         *(folder / name for name in (*names, SUMMARY_NAME, REPORT_NAME, run_records.RECORD_NAME)),
@@ -113,8 +97,9 @@ def execute(
     notes: list[str] = []
     warnings: list[str] = []
     listening = replace(monitor, note=_keeping(notes, monitor.note), warn=_keeping(warnings, monitor.warn))
+    job = Job(values, listening.part(0, 0.85), folder)
     try:
-        results = tool.run(Job(values, listening.part(0, 0.85), folder))
+        results = tool.run(job)
         encoded = _encode_outputs(results, listening.part(0.85, 0.95))
     except MemoryError:
         raise InputError(
@@ -127,6 +112,8 @@ def execute(
     }
     _warn_of_leftovers([folder / name for name in names if folder / name not in files.values()], listening)
     summary = summarise(tool, results)
+    if repeats:
+        repeats.account_for(summary, listening)
     record = run_records.RunRecord(
         tool.id,
         recorded,
@@ -134,6 +121,8 @@ def execute(
         inputs.entries,
         [path.name for path in files.values()],
         _environment(),
+        presets=job.presets_used,
+        corrections=tool.correction_names,
     )
     contents = {
         **inputs.snapshots,
@@ -176,15 +165,6 @@ class _Inputs:
             )
         self.entries.append(run_records.record_input(path, self._folder, checksum))
         return source
-
-
-def _map_inputs(tool: Tool, values: Mapping[str, Any], change: Callable[[str, Any], Any]) -> dict[str, Any]:
-    changed = dict(values)
-    for parameter in tool.parameters:
-        name, value = parameter.name, values[parameter.name]
-        if isinstance(parameter, FileInput) and value is not None:
-            changed[name] = [change(name, item) for item in value] if parameter.many else change(name, value)
-    return changed
 
 
 def _inputs_of_records(tool: Tool, values: Mapping[str, Any]) -> list[Path]:

@@ -1,16 +1,22 @@
 """What a release made public, or stored, keeps working."""
 
+import hashlib
 import json
+import re
+import shutil
 
 import pytest
 
 from faunascape.core import rerun
+from faunascape.core.files.run_records import FORMAT_VERSION, read_record
+from faunascape.core.toolkit.recall import corrections_since
 from faunascape.core.toolkit.registry import all_tools
 from faunascape.scripts.pin_public_names import public_names
 from support import ROOT, Log
 
 PINNED = json.loads((ROOT / "tests/public_names.json").read_text(encoding="utf-8"))
 RECORDS = sorted((ROOT / "tests/stored_runs").glob("format*/*/run.json"))
+CORRECTED = {"format1/metapopulation", "format1/phenologymap"}
 
 
 def missing(wanted, offered):
@@ -29,20 +35,59 @@ def test_every_public_name_is_pinned():
     assert missing(public_names(), PINNED) == {}, "New names must be optional. Then run: make pins"
 
 
-def test_each_model_has_a_stored_run():
-    assert {record.parent.name for record in RECORDS} >= {
-        name for name, tool in all_tools().items() if tool.answer
-    }
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_each_model_has_a_stored_run_of_each_format(version):
+    stored = {record.parent.name for record in RECORDS if record.parts[-3] == f"format{version}"}
+    assert stored >= {name for name, tool in all_tools().items() if tool.answer}
+
+
+def read(path):
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: "/".join(record.parts[-3:-1]))
-def test_a_stored_run_opens_whole_and_gives_its_result(record, tmp_path):
-    outcome = rerun(record, tmp_path, monitor=Log().monitor)
-    stored, repeated = (
-        json.loads(path.read_text(encoding="utf-8")) for path in (record, tmp_path / "run.json")
-    )
+def test_a_stored_run_opens_whole_and_gives_its_result_or_says_why_not(record, tmp_path):
+    log = Log()
+    outcome = rerun(record, tmp_path, monitor=log.monitor)
+    stored, repeated = read(record), read(tmp_path / "run.json")
+    corrections = corrections_since(read_record(record))
+    faulty = {name for correction in corrections for name in correction.old_defaults}
     for name, value in stored["parameters"].items():
-        assert repeated["parameters"][name] == value or "/inputs/" in str(value)
-    summary = json.loads(record.with_name("summary.json").read_text())
-    summary = {name: value for name, value in summary.items() if value is not None}
-    assert {name: outcome.summary[name] for name in summary} == pytest.approx(summary, rel=1e-5)
+        assert repeated["parameters"][name] == value or "/inputs/" in str(value) or name in faulty
+    summary = {
+        name: value for name, value in read(record.with_name("summary.json")).items() if value is not None
+    }
+    is_same = {name: outcome.summary[name] for name in summary} == pytest.approx(summary, rel=1e-5)
+    assert is_same != ("/".join(record.parts[-3:-1]) in CORRECTED)
+    assert is_same != any("was corrected" in each and corrections[0].reason in each for each in log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("model", "preset", "change"),
+    [
+        ("phenology", "life cycle short", lambda held: {**held, "survival": [0.01, 0.01, 0.01]}),
+        ("phenologymap", "thermal response", lambda held: {**held, "coldest": -50, "warmest": 60}),
+    ],
+)
+def test_a_record_keeps_the_presets_that_it_ran_with(model, preset, change, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/stored_runs/format2" / model, tmp_path / "old")
+    stored = read(folder / "run.json")
+    stored["presets"][preset] = change(stored["presets"][preset])
+    (folder / "run.json").write_text(json.dumps(stored))
+    outcome = rerun(folder, tmp_path / "new", monitor=Log().monitor)
+    assert read(tmp_path / "new/run.json")["presets"] == stored["presets"]
+    assert outcome.summary != pytest.approx(read(folder / "summary.json"), rel=1e-5)
+
+
+def test_every_correction_is_in_the_release_notes():
+    notes = (ROOT / "docs/release.md").read_text(encoding="utf-8")
+    named = [(name, each.name) for name, tool in all_tools().items() for each in tool.corrections]
+    assert [pair for pair in named if not re.search(r"\|.*`{}`.*`{}`".format(*pair), notes)] == []
+
+
+def test_the_presets_of_format_1_are_unchanged():
+    """Format 1 holds no presets. Before changing one, give its migration the old values."""
+    tables = b"".join(
+        path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(ROOT.glob("resources/presets/*.csv"))
+    )
+    assert hashlib.sha256(tables).hexdigest()[:16] == "4924688e7b93aea2"

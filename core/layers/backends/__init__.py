@@ -8,7 +8,7 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
@@ -43,6 +43,7 @@ class Header:
     band_names: tuple[str, ...]
     scales: tuple[float, ...]
     offsets: tuple[float, ...]
+    metadata: Mapping[str, str]
 
 
 class Backend(Protocol):
@@ -61,7 +62,9 @@ class Backend(Protocol):
     def burn(self, shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) -> Floats:
         """The value of the last shape over each cell's centre, else NaN."""
 
-    def encode_geotiff(self, bands: Floats, grid: Grid, names: Sequence[str], tick: Tick) -> bytes: ...
+    def encode_geotiff(
+        self, bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
+    ) -> bytes: ...
 
     def list_layers(self, path: str) -> dict[str, str]:
         """The geometry type of each layer that has one."""

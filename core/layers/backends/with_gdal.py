@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
@@ -107,6 +107,7 @@ def read_header(path: str) -> Header:
             tuple(band.GetDescription() for band in bands),
             tuple(band.GetScale() or 1.0 for band in bands),
             tuple(band.GetOffset() or 0.0 for band in bands),
+            file.GetMetadata() or {},
         )
 
 
@@ -142,13 +143,17 @@ def burn(shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) ->
         return _values(burnt)
 
 
-def encode_geotiff(bands: Floats, grid: Grid, names: Sequence[str], tick: Tick) -> bytes:
+def encode_geotiff(
+    bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
+) -> bytes:
     options = [f"{key}={value}" for key, value in GEOTIFF_OPTIONS.items()]
     with _as_os_errors(), _memory_file(".tif") as path:
         file = gdal.GetDriverByName("GTiff").Create(
             path, grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
         )
         file.SetGeoTransform(Placement.of(grid).transform)
+        for key, value in metadata.items():
+            file.SetMetadataItem(key, value)
         if grid.crs:
             file.SetSpatialRef(_reference(grid.crs))
         for band in range(len(bands)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -47,7 +47,9 @@ def read_header(path: str) -> Header:
         placement = Placement(
             file.height, file.width, file.transform.to_gdal(), file.crs.to_wkt() if file.crs else None
         )
-        return Header(placement, tuple(name or "" for name in file.descriptions), file.scales, file.offsets)
+        return Header(
+            placement, tuple(name or "" for name in file.descriptions), file.scales, file.offsets, file.tags()
+        )
 
 
 def read_band(path: str, band: int, window: Window) -> tuple[np.ndarray, Mask]:
@@ -83,7 +85,9 @@ def burn(shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) ->
     return burnt
 
 
-def encode_geotiff(bands: Floats, grid: Grid, names: Sequence[str], tick: Tick) -> bytes:
+def encode_geotiff(
+    bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
+) -> bytes:
     transform = Affine.from_gdal(*Placement.of(grid).transform)
     with _as_os_errors(), rasterio.MemoryFile() as memory:
         with memory.open(
@@ -97,6 +101,7 @@ def encode_geotiff(bands: Floats, grid: Grid, names: Sequence[str], tick: Tick) 
             nodata=NODATA,
             **GEOTIFF_OPTIONS,
         ) as file:
+            file.update_tags(**metadata)
             for band, name in enumerate(names):
                 file.set_band_description(band + 1, name)
             for band, top, strip in strips_to_write(bands, tick):

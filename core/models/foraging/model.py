@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from numpy.random import Generator
 
 from ...landscape.cover import Landscape, within_limits
-from ...landscape.grid import Counts, Indices
+from ...landscape.grid import Counts, Indices, Mask
 from ...monitor import Tick, ignore
 from . import draws
 from .nest_sites import DispersalMesh, NestSites
 from .parameters import ForagingSettings, Guild
-from .population import History, run_years
+from .population import History, run_years, yearly_growth
 from .resources import ForagingGround, Resources, draw_habitats, productivity
 
 
@@ -22,6 +22,8 @@ class Replicate:
     cells: Indices
     nest_sites: Counts
     history: History
+    is_source: Mask
+    """Where a pair replaces itself."""
 
 
 class ForagingModel:
@@ -55,11 +57,17 @@ class ForagingModel:
         )
         sites = self._draw_sites(resources, rng)
         history = run_years(sites, self._guild, self._settings, rng, tick)
-        return Replicate(resources, sites.cells, sites.capacity, history)
+        return Replicate(
+            resources,
+            sites.cells,
+            sites.capacity,
+            history,
+            yearly_growth(sites.productivity, self._guild) >= 1,
+        )
 
     def _draw_sites(self, resources: Resources, rng: Generator) -> NestSites:
         possible = resources.nesting_cells
         drawn = draws.poisson(resources.nesting.ravel()[possible], possible, rng)
         cells = possible[drawn > 0]
         chicks = productivity(resources.gathered.ravel()[cells], self._guild)
-        return NestSites(cells, drawn[drawn > 0], chicks, self._mesh)
+        return NestSites(cells, drawn[drawn > 0], chicks, self._mesh, self._settings.settlement == "food")

@@ -10,6 +10,8 @@ from ...landscape.kernels import Convolution, ExponentialKernel
 
 NODES_PER_RANGE = 16
 """The dispersal mesh has about this many nodes to a dispersal range."""
+LEAST_APPEAL = 1e-3
+"""Of a site without food, beside the best. Birds with no other in reach still settle there."""
 
 
 class DispersalMesh:
@@ -50,15 +52,25 @@ class DispersalMesh:
 class NestSites:
     """The cells (flat indices) that hold nest sites. The population lives on these alone."""
 
-    def __init__(self, cells: Indices, capacity: Counts, productivity: Floats, mesh: DispersalMesh) -> None:
+    def __init__(
+        self,
+        cells: Indices,
+        capacity: Counts,
+        productivity: Floats,
+        mesh: DispersalMesh,
+        by_food: bool = False,
+    ) -> None:
         self.cells, self.capacity, self.productivity = cells, capacity, productivity
         self._mesh, self._shares = mesh, mesh.shares(cells)
+        self._appeal: Floats | Counts = capacity
+        if by_food and productivity.any():
+            self._appeal = capacity * np.maximum(productivity / productivity.max(), LEAST_APPEAL)
         # Never near zero, since every site reaches itself: round-off cannot make birds from nothing.
-        self._sites_in_reach = self._weigh_by_distance(capacity)
+        self._sites_in_reach = self._weigh_by_distance(self._appeal)
 
-    def disperse(self, birds: Counts) -> Floats:
+    def disperse(self, birds: Counts | Floats) -> Floats:
         """Expected arrivals: each bird picks among all nest sites, weighted by the kernel."""
-        return self.capacity * self._weigh_by_distance(birds / self._sites_in_reach)
+        return self._appeal * self._weigh_by_distance(birds / self._sites_in_reach)
 
     def _weigh_by_distance(self, values: Floats | Counts) -> Floats:
         on_nodes = (self._shares.T @ values).reshape(self._mesh.shape)

@@ -11,7 +11,8 @@ from ...parameters import Choice, Declared, Flag, Number, declare, illustrative,
 BIRD4POP = published("bird4pop, Gardner et al. 2024")
 MAX_FORAGING_SCORE = 5.0
 STEADY_WINDOW = 10
-STEADY_TOLERANCE = 0.01
+STEADY_TOLERANCE = 0.002
+"""The most that the expected pairs change in a window: 2 % in a century."""
 
 
 @dataclass(frozen=True)
@@ -130,8 +131,8 @@ class ForagingSettings(Declared):
     years: int | None = declare(
         Number,
         "Years to simulate",
-        f"Empty: until the mean of the last {STEADY_WINDOW} years is within {STEADY_TOLERANCE:.0%} of the "
-        f"{STEADY_WINDOW} before.",
+        f"Empty: until there is no trend. The pairs to be expected without chance then change by under "
+        f"{100 * STEADY_TOLERANCE:g} % in {STEADY_WINDOW} years.",
         optional=True,
         whole=True,
         low=0,
@@ -188,5 +189,14 @@ class ForagingSettings(Declared):
         "Evaluates long dispersal kernels on every cell instead of a coarser mesh. Much slower, for "
         "checking.",
         False,
+        advanced=True,
+    )
+    settlement: str = declare(
+        Choice,
+        "Birds choose where to settle by",
+        "sites: all nest sites attract alike, as in bird4pop. food: also by the chicks that a site "
+        "can raise, which is our extension. Use it where nests without food would trap the birds.",
+        "sites",
+        options=("sites", "food"),
         advanced=True,
     )

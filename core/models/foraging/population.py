@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 from numpy.random import Generator
@@ -46,6 +48,16 @@ def breeding_season(pairs: Counts, sites: NestSites, guild: Guild, rng: Generato
     return Season(pairs, fledglings, adults, young, arrivals, formed, np.minimum(formed, sites.capacity))
 
 
+def yearly_growth(chicks: Floats, guild: Guild) -> Floats:
+    """The pairs that one pair leaves after a year. Under 1, the nest is a sink."""
+    return guild.adult_survival + chicks * guild.juvenile_survival / 2
+
+
+def expected_season(pairs: Floats, sites: NestSites, guild: Guild) -> Floats:
+    """`breeding_season` without chance."""
+    return np.minimum(sites.disperse(pairs * yearly_growth(sites.productivity, guild)), sites.capacity)
+
+
 def run_years(
     sites: NestSites, guild: Guild, settings: ForagingSettings, rng: Generator, tick: Tick = ignore
 ) -> History:
@@ -54,24 +66,32 @@ def run_years(
     limit = settings.max_years if settings.years is None else settings.years
     totals = [int(sites.capacity.sum())]
     season = breeding_season(sites.capacity, sites, guild, rng)
+    # One replicate wanders too much to show a slow trend, so its twin without chance runs beside it.
+    expected: Floats = sites.capacity.astype(np.float64)
+    trend = [float(expected.sum())]
     for year in range(limit):
-        if until_steady and is_steady(totals):
-            break
+        if until_steady:
+            if is_steady(totals, trend):
+                break
+            expected = expected_season(expected, sites, guild)
+            trend.append(float(expected.sum()))
         tick(year / (year + STEADY_WINDOW) if until_steady else year / limit)
         season = breeding_season(season.pairs_next_season, sites, guild, rng)
         totals.append(int(season.pairs.sum()))
-    return History(totals, season, is_steady(totals))
+    return History(totals, season, until_steady and is_steady(totals, trend))
 
 
-def is_steady(totals: Sequence[int]) -> bool:
-    """Extinct, or the last window's mean is within the tolerance of the one before.
+def is_steady(totals: Sequence[int], expected: Sequence[float]) -> bool:
+    """Extinct, or the expected pairs have stopped changing and the real ones change no more than by chance.
 
-    >>> is_steady([100, *[80, 82] * 10]), is_steady(list(range(100, 70, -1)))
+    >>> wandering = [100, *[80, 82] * 10]
+    >>> is_steady(wandering, [81] * 21), is_steady(wandering, range(100, 79, -1))
     (True, False)
     """
     if totals[-1] == 0:
         return True
     if len(totals) <= 2 * STEADY_WINDOW:
         return False
-    recent, before = sum(totals[-STEADY_WINDOW:]), sum(totals[-2 * STEADY_WINDOW : -STEADY_WINDOW])
-    return abs(recent - before) <= STEADY_TOLERANCE * before
+    recent, before = fmean(totals[-STEADY_WINDOW:]), fmean(totals[-2 * STEADY_WINDOW : -STEADY_WINDOW])
+    settled = abs(expected[-1] - expected[-1 - STEADY_WINDOW]) <= STEADY_TOLERANCE * expected[-1]
+    return settled and abs(recent - before) <= math.sqrt(before)

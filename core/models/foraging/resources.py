@@ -42,10 +42,11 @@ class ForagingGround:
         grid = land.grid
         kernel = ExponentialKernel.for_map(foraging_range, grid.cell_size, grid.shape, wrap)
         self._spread = Convolution(kernel.weights(grid.shape), grid.shape, wrap)
-        self._share_on_land = self._spread(land.valid, tick)
+        self._share_on_land = self._spread(land.mapped, tick)
         # An infinite share turns what is gathered on NoData to 0.
         self._share_on_land[~land.valid] = np.inf
         self._remember = remember
+        self._share_in_kernel = kernel.share_within(grid.shape)
         self._known: tuple[Floats, Floats] | None = None
 
     def resources(self, land: Landscape, guild: Guild, may_nest: Mask, tick: Tick = ignore) -> Resources:
@@ -57,6 +58,10 @@ class ForagingGround:
         if self._remember and self._known is None:
             self._known = foraging, in_reach
         return Resources(nesting, foraging, in_reach / self._share_on_land)
+
+    def mapped_share(self, cells: Indices) -> Floats:
+        """How much of the ground on which a nest in each cell forages is on the map."""
+        return self._share_on_land.take(cells) * self._share_in_kernel
 
     def foraging_rate(self, foragers: Floats, resources: Resources, tick: Tick = ignore) -> Floats:
         """Foragers in each cell, shared out from their nests by distance and forage. None is lost or made."""

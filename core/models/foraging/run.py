@@ -2,15 +2,16 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...ensembles.moments import spread
+from ...ensembles.one_run import ONE_RUN, with_one_run
 from ...ensembles.parameters import Replication
 from ...landscape.cover import Landscape
 from ...landscape.features import Features
-from ...landscape.grid import Indices, Raster
+from ...landscape.grid import Counts, Indices, Raster
 from ...layers.landscapes import read_edges, read_landscape
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...layers.vectors import open_features
@@ -20,7 +21,7 @@ from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDC
 from ...toolkit.declaration import Job, Results
 from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
 from ...toolkit.series import BAND_CAPTION, band_series
-from .inputs.guilds import choose_guilds, parameter_table, score_table
+from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table
 from .parameters import ForagingSettings
 from .simulate import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
 
@@ -48,19 +49,26 @@ def run(job: Job) -> Results:
             score_missing_zero=job["score_missing_zero"],
             maps=job.needs_maps,
             cache=None if job.needs_maps else job.cache,
+            batches=job.batches,
             monitor=job.monitor.step(index, len(guilds)),
         )
         for index, guild in enumerate(guilds)
     }
     total_pairs = np.sum([result.total_pairs for result in by_guild.values()], axis=0)
+    nest_sites = np.sum([result.nest_sites for result in by_guild.values()], axis=0)
+    sinks = np.sum([cast(Counts, result.sink_sites) for result in by_guild.values()], axis=0)
+    rasters = _one_band_a_guild(by_guild, land)
+    if rasters:
+        rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))
     return Results(
         numbers={
             "total_pairs": total_pairs,
             "total_pairs_sd": spread(total_pairs),
-            "nest_sites": np.sum([result.nest_sites for result in by_guild.values()], axis=0),
+            "nest_sites": nest_sites,
+            "sink_share": sinks / np.where(nest_sites, nest_sites, np.nan),
             "years": np.max([result.years for result in by_guild.values()], axis=0),
         },
-        rasters=_one_band_a_guild(by_guild, land),
+        rasters=rasters,
         vectors={} if zones is None else {"zone_totals": _zone_totals(zones, zone_cells, by_guild, land)},
         tables={
             "guild_totals": _guild_totals(by_guild),
@@ -69,6 +77,7 @@ def run(job: Job) -> Results:
             "series": _series(by_guild),
         },
         charts=[_chart(by_guild)],
+        illustrative=[ILLUSTRATIVE] * (job["habitat_table"] is None),
         preset_values=job.left_to(guilds),
     )
 
@@ -117,7 +126,11 @@ def _one_band_a_guild(by_guild: ByGuild, land: Landscape) -> dict[str, Raster]:
 
 
 def _zone_totals(zones: Features, zone_cells: list[Indices], by_guild: ByGuild, land: Landscape) -> Features:
-    km2 = np.array([land.valid.ravel()[cells].sum() for cells in zone_cells]) * land.grid.cell_area / 1e6
+    km2 = (
+        np.array([land.mapped.ravel()[cells].sum(dtype=float) for cells in zone_cells])
+        * land.grid.cell_area
+        / 1e6
+    )
     pairs = np.sum([result.zone_pairs for result in by_guild.values()], axis=0)
     totals: dict[str, Any] = {
         "mapped_km2": km2,
@@ -143,6 +156,7 @@ def _guild_totals(by_guild: ByGuild) -> Columns:
         "nest_sites": [result.nest_sites.mean() for result in results],
         "expected_nest_sites": [result.expected_nest_sites for result in results],
         "years": [result.years.mean() for result in results],
+        "sink_sites": [cast(Counts, result.sink_sites).mean() for result in results],
     }
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...cache import Cache
+from ...ensembles.batches import Batches
+from ...ensembles.one_run import ONE_RUN, with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...landscape.cover import Landscape
@@ -16,6 +18,7 @@ from ...landscape.grid import Counts, Floats, Indices, Raster
 from ...layers.missing_codes import refuse_or_score_zero
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...monitor import QUIET, Monitor, Tick
+from .diagnosis import Tally, diagnose
 from .model import ForagingModel, Replicate
 from .parameters import ForagingSettings, Guild
 from .resources import ForagingGround
@@ -23,7 +26,7 @@ from .summaries import ForagingMaps
 
 BYTES_PER_CELL = 150
 """For one guild on one thread. Each further guild keeps `MAP_BYTES_PER_CELL`."""
-MAP_BYTES_PER_CELL = 70
+MAP_BYTES_PER_CELL = 78
 _THREAD_BYTES_PER_CELL = 50
 _BYTES_PER_SITE = 300
 
@@ -41,6 +44,8 @@ class ForagingResult:
     zone_pairs: Counts
     """Replicates × zones."""
     expected_nest_sites: float
+    sink_sites: Counts | None = None
+    """Nest sites at which a pair cannot replace itself."""
 
 
 def simulate_foraging(
@@ -53,11 +58,13 @@ def simulate_foraging(
     score_missing_zero: bool = False,
     maps: bool = True,
     cache: Cache | None = None,
+    batches: Batches | None = None,
     monitor: Monitor = QUIET,
 ) -> ForagingResult:
     """Runs one guild to its steady state. Each of `zones` lists the cells (flat indices) to total.
 
     Leaving out the `maps` is several times faster. Runs on like landscapes gain more by sharing a `cache`.
+    `batches` is given each replicate's density map.
     """
     settings, replication = settings or ForagingSettings(), replication or Replication()
     missing = {code: area for code, area in land.class_areas.items() if code not in guild.habitats}
@@ -65,34 +72,39 @@ def simulate_foraging(
     _check_memory(land, guild, replication)
     ground = None if cache is None else _shared_ground(cache, land, guild, settings, monitor)
     model = ForagingModel(land, guild, settings, ground, monitor.part(0, 0.1).tick)
-    totals = ForagingMaps(land, model, settings, monitor) if maps else None
+    totals = ForagingMaps(land, guild, model, settings, monitor) if maps else None
 
     def simulate(rng: Generator, tick: Tick) -> tuple[Replicate, dict[str, Floats]]:
         replicate = model.run(rng, tick)
         return replicate, totals.dense_maps(replicate) if totals else {}
 
-    series, steady, zone_pairs, expected = [], [], [], []
+    series: list[list[int]] = []
+    steady, zone_pairs, expected, tallies = [], [], [], []
     for replicate, dense in run_replicates(simulate, replication, monitor.part(0.1, 0.9), guild.name.lower()):
         if totals:
+            if batches:
+                batches.add(len(series), dense["pair_density"], guild.name)
             totals.add(replicate, dense)
+        tallies.append(Tally.of(replicate, model.ground))
         expected.append(replicate.resources.nesting.take(replicate.resources.nesting_cells).sum())
         series.append(replicate.history.totals)
         steady.append(replicate.history.steady)
         zone_pairs.append(_zone_totals(replicate, zones, land))
-    if settings.years is None and not all(steady):
-        monitor.warn(
-            f"{guild.name}: {steady.count(False)} of {len(steady)} replicates were not steady after "
-            f"{settings.max_years} years. Look at the series, or raise max_years."
-        )
+    for problem in diagnose(land, guild, settings, tallies, series, steady):
+        monitor.warn(problem)
     means = totals.finish() if totals else {}
+    rasters = {name: Raster(values, land.grid, (guild.name,)) for name, values in means.items()}
+    if rasters:
+        rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))
     return ForagingResult(
-        maps={name: Raster(values, land.grid, (guild.name,)) for name, values in means.items()},
+        maps=rasters,
         total_pairs=np.array([pairs[-1] for pairs in series]),
         nest_sites=np.array([pairs[0] for pairs in series]),
         years=np.array([len(pairs) - 1 for pairs in series]),
         series=series,
         zone_pairs=np.array(zone_pairs, dtype=np.int64),
         expected_nest_sites=float(np.mean(expected)),
+        sink_sites=np.array([tally.sites - tally.sources for tally in tallies], dtype=np.int64),
     )
 
 
@@ -100,7 +112,13 @@ def _shared_ground(
     cache: Cache, land: Landscape, guild: Guild, settings: ForagingSettings, monitor: Monitor
 ) -> ForagingGround:
     reach, wrap = guild.foraging_range, settings.boundary == "wrap"
-    key = (land.grid, np.packbits(land.valid).tobytes(), reach, wrap)
+    key = (
+        land.grid,
+        np.packbits(land.valid).tobytes(),
+        round(float(land.mapped.sum(dtype=np.float64))),
+        reach,
+        wrap,
+    )
     return cache.get(
         ("ground", guild.name),
         key,

@@ -7,14 +7,15 @@ from dataclasses import fields
 import numpy as np
 
 from ...ensembles.moments import Moments
+from ...ensembles.one_run import ONE_RUN
 from ...landscape.cover import Landscape
 from ...landscape.grid import Counts, Floats, Indices
 from ...landscape.kernels import Convolution, divide, gaussian_kernel
 from ...monitor import Monitor, Tick
 from .model import ForagingModel, Replicate
-from .parameters import ForagingSettings
-from .population import Season
-from .resources import Resources
+from .parameters import ForagingSettings, Guild
+from .population import Season, yearly_growth
+from .resources import Resources, productivity
 
 _SEASON_MAPS = tuple(field.name for field in fields(Season) if field.name != "pairs")
 
@@ -23,10 +24,16 @@ class ForagingMaps:
     """Adds up the replicates' maps. What they share, or what is linear in them, is computed only once."""
 
     def __init__(
-        self, land: Landscape, model: ForagingModel, settings: ForagingSettings, monitor: Monitor
+        self,
+        land: Landscape,
+        guild: Guild,
+        model: ForagingModel,
+        settings: ForagingSettings,
+        monitor: Monitor,
     ) -> None:
         grid, wrap = land.grid, settings.boundary == "wrap"
-        self._land, self._model = land, model
+        self._land, self._guild, self._model = land, guild, model
+        self._first: tuple[Indices, Counts] | None = None
         self._check: Tick = lambda _: monitor.check()
         self._smooth = Convolution(
             gaussian_kernel(settings.smoothing / grid.cell_size, grid.shape, wrap), grid.shape, wrap
@@ -51,6 +58,7 @@ class ForagingMaps:
 
     def add(self, replicate: Replicate, dense: dict[str, Floats]) -> None:
         season = replicate.history.last
+        self._first = self._first or (replicate.cells, season.pairs)
         self._with_spread["pair_density"].add(dense.pop("pair_density"))
         self._with_spread["pairs"].add(self._on_map(replicate.cells, season.pairs))
         at_sites = {name: getattr(season, name) for name in _SEASON_MAPS}
@@ -64,6 +72,8 @@ class ForagingMaps:
         maps = self._sums
         for values in maps.values():
             values /= self._with_spread["pairs"].count
+        if self._first and self._with_spread["pairs"].count > 1:
+            maps[ONE_RUN] = self._on_map(*self._first)
         while self._with_spread:
             name, moments = self._with_spread.popitem()
             maps[name], maps[f"{name}_sd"] = moments.mean, moments.sd
@@ -76,8 +86,13 @@ class ForagingMaps:
 
     def _resource_maps(self, resources: Resources, pairs: Floats) -> dict[str, Floats]:
         rate = self._model.ground.foraging_rate(2 * pairs, resources, self._check).astype(np.float32)
+        cells = resources.nesting_cells
+        sinks = cells[
+            yearly_growth(productivity(resources.gathered.take(cells), self._guild), self._guild) < 1
+        ]
         return {
             "foraging_rate": rate,
+            "sink_nests": self._on_map(sinks, resources.nesting.take(sinks)),
             "nesting_resources": resources.nesting.astype(np.float32),
             "foraging_resources": resources.foraging.astype(np.float32),
             "forage_gathered": resources.gathered.astype(np.float32),

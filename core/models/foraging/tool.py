@@ -13,13 +13,26 @@ from ...toolkit.common_parameters import (
     LANDCOVER_FIELD,
     SCORE_MISSING_ZERO,
     as_overrides,
+    one_run_of,
 )
-from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool, VectorOutput
+from ...toolkit.declaration import (
+    MODELS,
+    Answer,
+    Correction,
+    Headline,
+    RasterOutput,
+    TableOutput,
+    Tool,
+    VectorOutput,
+)
 from .parameters import ForagingSettings, Guild
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
 
 _FORAGE = Style(BLUES)
+_PAIRS = RasterOutput(
+    "pairs", "Pairs this season", "Pairs that breed after the last simulated year.", "per cell"
+)
 
 TOOL = Tool(
     id="foraging",
@@ -34,7 +47,27 @@ TOOL = Tool(
     ),
     citation="The model is bird4pop (Gardner et al. 2024), with the kernels of poll4pop (Häussler et al. "
     "2017).",
-    answer=Answer("total_pairs", "pair_density", "pairs"),
+    answer=Answer(
+        "total_pairs",
+        "pair_density",
+        "pairs",
+        counted="pairs",
+        draws="draw_scores",
+        trap="That is an ecological trap: birds are drawn to nest sites that cannot feed their chicks. Add food "
+        "beside the nests, or set settlement to food if your birds choose by it.",
+    ),
+    corrections=(
+        Correction(
+            "steady",
+            "A run now goes on until it has no trend; before, chance could stop it during a slow decline.",
+            lambda values: values["years"] is None,
+        ),
+        Correction(
+            "area-shares",
+            "Cells now hold the area of each class in them, not just the class at their centre.",
+            lambda values: values["cell_size"],
+        ),
+    ),
     parameters=(
         LANDCOVER,
         *EDGE_LAYERS,
@@ -91,8 +124,15 @@ TOOL = Tool(
             "pairs per km²",
             style=SPREAD,
         ),
+        _PAIRS,
+        one_run_of(_PAIRS),
         RasterOutput(
-            "pairs", "Pairs this season", "Pairs that breed after the last simulated year.", "per cell"
+            "sink_nests",
+            "Nests that cannot replace themselves",
+            "Too little food is in reach for their chicks to make up for the adults that die.",
+            "expected nests per cell",
+            style=Style(MAGMA[1:]),
+            reported=True,
         ),
         RasterOutput(
             "pairs_sd",
@@ -166,8 +206,14 @@ TOOL = Tool(
             "series", "Pairs by year", "The column population counts pairs. Year 0 has every site occupied."
         ),
         Headline("total_pairs", "Breeding pairs", "All guilds together."),
-        Headline("total_pairs_sd", "Spread of breeding pairs", "Standard deviation between replicates."),
+        Headline(
+            "total_pairs_sd",
+            "Spread of breeding pairs",
+            "Standard deviation between replicates.",
+            pooled=True,
+        ),
         Headline("nest_sites", "Nest sites", "All guilds together."),
+        Headline("sink_share", "Share of nest sites that are sinks", "A pair there cannot replace itself."),
         Headline("years", "Years simulated", "For the guild that took longest."),
     ),
 )

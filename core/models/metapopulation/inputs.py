@@ -17,11 +17,14 @@ from ...layers.study_area import StudyArea
 from ...layers.vectors import VectorSource, open_features
 from ...monitor import QUIET, Monitor
 from ...parameters import Number
+from .joining import FARTHEST_PARTS, join_features
 
 WRAP_FIELD = "wrap_width_m"
 _WRAP_WIDTH = Number(
     "wrap_width", "Width of a map that is joined at its sides", "", optional=True, low=0, above_low=True
 )
+_PATCH_FIELD = "patch_id"
+"""The patches tool writes it, and has already decided which parts belong together."""
 _MAP_CELLS = 400_000
 
 
@@ -38,6 +41,24 @@ class PatchNetwork:
     grid: Grid
     cells: sparse.csr_matrix
     """Patches × cells. Each patch's row sums to 1."""
+    drawn: Features | None = None
+    """The user's features, where they are not the patches."""
+    drawn_areas: sparse.csr_matrix | None = None
+    """Drawn features × patches, in m²."""
+
+    def share_out(self, amounts: np.ndarray) -> np.ndarray:
+        """Each patch's amount shared among the user's features, by area."""
+        if self.drawn_areas is None:
+            return amounts
+        return self.drawn_areas @ (amounts / np.asarray(self.drawn_areas.sum(axis=0)).ravel())
+
+    def hand_back(self, values: np.ndarray) -> np.ndarray:
+        """Each of the user's features gets the value of the patch that holds most of it."""
+        return (
+            values
+            if self.drawn_areas is None
+            else values[np.asarray(self.drawn_areas.argmax(axis=1)).ravel()]
+        )
 
     def spread(self, amounts: Floats, band_names: Sequence[object] = ()) -> Raster:
         """Each patch's amount shared among its cells."""
@@ -63,14 +84,19 @@ def read_patch_network(
     wrap_width: float | None = None,
     cell_size: float | None = None,
     crs: str | None = None,
+    keep_apart: bool = False,
     monitor: Monitor = QUIET,
 ) -> PatchNetwork:
-    """Polygons, one patch a feature. `cell_size` is that of the result rasters, and of sampling the DEM."""
+    """Polygons that touch or overlap are one patch, unless they are kept apart.
+
+    `cell_size` is that of the result rasters, and of sampling the DEM.
+    """
     opened = open_features(patches, "polygon")
     heights = None if dem is None else open_unless_array(dem)
     area = _area_around(opened, heights, cell_size, crs, monitor)
     area.require_memory(60)
-    features = area.features(opened, "polygon")
+    drawn = area.features(opened, "polygon")
+    features, areas = (drawn, None) if keep_apart or not len(drawn) else _as_patches(drawn, monitor)
     members = area.cells_within(features)
     for index, shape in enumerate(features.geometries):
         if not members[index].size:
@@ -95,6 +121,10 @@ def read_patch_network(
                 f"{getattr(heights, 'name', 'the DEM')} has no value there."
             )
         features, cells = features.select(kept.tolist()), cells[kept]
+        if areas is not None:
+            areas = areas[:, kept]
+            left = np.flatnonzero(areas.getnnz(axis=1))
+            drawn, areas = drawn.select(left.tolist()), areas[left] if left.size else None
         elevation = (cells @ np.nan_to_num(values)) / known[kept]
     centres = np.array(
         [complex(*shape.centroid.coords[0][:2]) for shape in features.geometries], dtype=complex
@@ -110,7 +140,22 @@ def read_patch_network(
         _WRAP_WIDTH.accept(wrap_width),
         area.grid,
         cells,
+        None if areas is None else drawn,
+        areas,
     )
+
+
+def _as_patches(drawn: Features, monitor: Monitor) -> tuple[Features, sparse.csr_matrix | None]:
+    """A patch has the attributes of its largest feature."""
+    is_numbered = _PATCH_FIELD in map(str.casefold, drawn.attributes)
+    shapes, areas = join_features(drawn.geometries, is_numbered, monitor.part(0, 0))
+    if areas.nnz == len(drawn) == len(shapes):
+        return drawn, None
+    monitor.note(
+        f"The {len(drawn):,} features make {len(shapes):,} patches: those that touch or overlap are joined, and "
+        f"parts over {FARTHEST_PARTS} m apart are separated. Set keep_apart to take them as drawn."
+    )
+    return replace(drawn.select(np.asarray(areas.argmax(axis=0)).ravel().tolist()), geometries=shapes), areas
 
 
 def _area_around(

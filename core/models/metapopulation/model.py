@@ -45,6 +45,7 @@ class MetapopulationModel:
         """`position` is each patch's climate, in km towards the pole from the starting optimum."""
         self._area, self._position, self._bird = area_ha.astype(np.float32), position.astype(np.float32), bird
         self.capacity = np.floor(area_ha / bird.territory_area + 1e-9).astype(np.int64)
+        self._no_territory = np.flatnonzero((self.capacity == 0).repeat(2))
         # Patch p owns p to p + 1 on one axis. Its links come first, and the rest is the chance to find nothing.
         count = len(area_ha)
         first_link = np.searchsorted(links.source, np.arange(count + 1))
@@ -97,6 +98,8 @@ class MetapopulationModel:
                 bird.young_leave_best_full,
             ),
         )
+        # A lone bird has density 0, so by Eq. A6 alone she would stay for life where no pair fits.
+        leaving[self._no_territory] = 1
         leaves = _happens(leaving, birds, rng)
         stayers = birds.compress(~leaves)
         arrivals, flights = self.disperse(birds.compress(leaves), leaving, rng)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry import LineString
 
+from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.viability import viability
 from ...landscape.features import Features
@@ -28,11 +29,12 @@ def run(job: Job) -> Results:
         wrap_width=job["wrap_width"],
         cell_size=job["cell_size"],
         crs=job["crs"],
+        keep_apart=job["keep_apart"],
         monitor=job.monitor,
     )
     settings = MetapopulationSettings.pick(job.values)
     StudyArea(network.grid).require_memory(
-        16 * (settings.years / settings.map_interval + 4),
+        24 * (settings.years / settings.map_interval + 4),
         "Use larger cells, or map fewer years (map_interval).",
     )
     names = _names(network.patches, job["id_field"])
@@ -51,22 +53,33 @@ def run(job: Job) -> Results:
         "centre": "centre_km",
         "trailing edge": "trailing_edge_km",
     }
+    if job.batches and result.final_birds is not None:
+        for replicate, birds in enumerate(result.final_birds):
+            job.batches.add(replicate, network.spread(birds).values)
+    first = result.first_run if len(result.range_speed) > 1 else None
     return Results(
         numbers={
             **viability(years, series["population"]),
             "occupied_patches": series["occupied_patches"][:, -1],
-            "lag_km": series["lag_km"][:, -1],
-            "range_speed": result.range_speed,
+            **(
+                {}
+                if result.map_is_short
+                else {"lag_km": series["lag_km"][:, -1], "range_speed": result.range_speed}
+            ),
             "optimum_position": result.optimum_position,
             "climate_speed": result.climate_speed,
         },
         rasters={
-            "abundance": network.spread(result.abundance, result.mapped_years),
+            **with_one_run(
+                "abundance",
+                network.spread(result.abundance, result.mapped_years),
+                None if first is None else network.spread(first, result.mapped_years),
+            ),
             "occupancy": network.paint(result.occupancy, result.mapped_years),
             **{name: network.paint(result.patch_values[name]) for name in _CHANGES},
         },
         vectors={
-            "patch_results": _patches(network, result),
+            "patch_results": _patches(network, result, names),
             "links": _links(network, result, names, job.monitor),
         },
         tables={"series": series_table(years, series), "trends": trend_table(years, series)},
@@ -96,19 +109,22 @@ def _names(patches: Features, field: str | None) -> Sequence[Any]:
     return patches.column(field) if field else patches.positions
 
 
-def _patches(network: PatchNetwork, result: MetapopulationResult) -> Features:
-    values = {
-        name: [None if np.isnan(value) else int(value) for value in result.patch_values[name]]
+def _patches(network: PatchNetwork, result: MetapopulationResult, names: Sequence[Any]) -> Features:
+    years = {
+        name: [
+            None if np.isnan(value) else int(value) for value in network.hand_back(result.patch_values[name])
+        ]
         for name in _CHANGES
     }
-    return network.patches.with_attributes(
+    return (network.drawn or network.patches).with_attributes(
         {
-            "capacity_pairs": result.patch_values["capacity"],
-            "climate_km": result.patch_values["climate_km"],
-            "occupancy_at_start": result.occupancy[0],
-            "occupancy": result.occupancy[-1],
-            "abundance": result.abundance[-1],
-            **values,
+            "capacity_pairs": network.share_out(result.patch_values["capacity"]),
+            "climate_km": network.hand_back(result.patch_values["climate_km"]),
+            "occupancy_at_start": network.hand_back(result.occupancy[0]),
+            "occupancy": network.hand_back(result.occupancy[-1]),
+            "abundance": network.share_out(result.abundance[-1]),
+            **years,
+            "part_of": [names[index] for index in network.hand_back(np.arange(len(names)))],
         }
     )
 

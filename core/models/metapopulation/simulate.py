@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from numpy.random import Generator
 
-from ...ensembles.occupancy import OccupancyRecord
+from ...ensembles.occupancy import Census, OccupancyRecord
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...errors import InputError
@@ -18,6 +18,7 @@ from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
 from . import rates
 from .connectivity import Links, disc_links, outline_links
+from .diagnosis import is_short, short_map_problem, unlinked_neighbours_problem
 from .inputs import PatchNetwork
 from .model import BYTES_PER_PATCH, MetapopulationModel
 from .parameters import MetapopulationSettings, MovingClimate, PatchBird
@@ -60,6 +61,12 @@ class MetapopulationResult:
     climate_speed: float
     range_speed: Floats
     """km a year, for each replicate: the slope of its centre over the years in which it had birds."""
+    first_run: Floats | None = None
+    """Mapped years × patches: the birds of the first replicate."""
+    final_birds: Floats | None = None
+    """Replicates × patches."""
+    map_is_short: bool = False
+    """The range has no room to follow the climate, so lag and range speed say nothing about the bird."""
 
 
 def simulate_metapopulation(
@@ -78,7 +85,7 @@ def simulate_metapopulation(
     require_memory(
         count * (BYTES_PER_PATCH + OccupancyRecord.bytes_per_place(len(years), settings.map_interval))
         + replication.threads * territories * _BYTES_PER_TERRITORY
-        + replication.replicates * len(years) * BYTES_PER_SERIES_ROW,
+        + replication.replicates * (len(years) * BYTES_PER_SERIES_ROW + 4 * count),
         f"A run on {count:,} patches with {territories:,.0f} territories",
         "Use fewer patches, years, replicates or workers, and check the area of a pair (territory_area).",
     )
@@ -87,17 +94,27 @@ def simulate_metapopulation(
     model = MetapopulationModel(network.area_ha, position, links, bird)
     if not model.capacity.any():
         monitor.warn(f"No patch has the {bird.territory_area:g} ha that a pair needs (territory_area).")
+    short = is_short(position, bird, climate, settings.years)
+    for problem in (
+        short and short_map_problem(position, climate, settings.years),
+        settings.shapes == "discs"
+        and unlinked_neighbours_problem(network.patches.geometries, network.centres, bird),
+    ):
+        if problem:
+            monitor.warn(problem)
     record = OccupancyRecord(years.tolist(), settings.map_interval, count)
     order = np.argsort(position)
     heights = np.full(count, np.nan) if network.elevation is None else network.elevation
     places = position[order], heights[order]
 
-    def simulate(rng: Generator, tick: Tick) -> tuple[Floats, Counts]:
+    def simulate(rng: Generator, tick: Tick) -> tuple[Floats, Counts, list[Census]]:
         optima = rates.optimum(np.pad(years[1:], (settings.spin_up, 0)), climate, rng)
-        measured, flights = [], np.zeros(len(links.source), np.int64)
+        censuses, measured, flights = [], [], np.zeros(len(links.source), np.int64)
         for index, year in enumerate(islice(model.run(optima, rng, tick), settings.spin_up, None)):
             occupied = (year.birds > 0).nonzero()[0]
             record.add(index, occupied, year.birds.take(occupied))
+            if record.is_mapped(index):
+                censuses.append((occupied, year.birds.take(occupied)))
             if index:
                 flights += np.bincount(year.flights, minlength=len(flights))
             measured.append(
@@ -108,10 +125,15 @@ def simulate_metapopulation(
                     *(getattr(year, name) for name in _LEDGER),
                 ]
             )
-        return np.transpose(measured), flights
+        return np.transpose(measured), flights, censuses
 
-    runs, migrants = [], np.zeros(len(links.source))
-    for measures, flights in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+    runs: list[Floats] = []
+    migrants = np.zeros(len(links.source))
+    final_birds = np.zeros((replication.replicates, count), np.float32)
+    for measures, flights, censuses in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+        if not runs:
+            first_run = record.on_places(censuses)
+        final_birds[len(runs)] = record.on_places(censuses[-1:])[0]
         runs.append(measures)
         migrants += flights / (replication.replicates * max(settings.years, 1))
     series = dict(zip(_MEASURES, np.swapaxes(runs, 0, 1)))
@@ -130,6 +152,9 @@ def simulate_metapopulation(
         start,
         speed,
         np.array([_slope(years, centre) for centre in series["centre_km"]]),
+        first_run,
+        final_birds,
+        short,
     )
 
 

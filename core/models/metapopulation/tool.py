@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...ensembles.parameters import Replication
-from ...parameters import Field, Number, VectorInput
+from ...parameters import Field, Flag, Number, VectorInput
 from ...report.styles import MAGMA, PROBABILITY, Style
 from ...toolkit.common_parameters import (
     CELL_SIZE,
@@ -12,9 +12,14 @@ from ...toolkit.common_parameters import (
     SERIES,
     TRENDS,
     VIABILITY_HEADLINES,
+    one_run_of,
 )
-from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, Tool, VectorOutput
+from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, Tool, VectorOutput
 from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+
+_ABUNDANCE = RasterOutput(
+    "abundance", "Abundance", "Each patch's mean, shared among its cells.", "birds per cell", temporal=True
+)
 
 TOOL = Tool(
     id="metapopulation",
@@ -30,13 +35,35 @@ TOOL = Tool(
         "from land cover."
     ),
     citation="The model is that of Schippers et al. (2011), as its appendix describes it.",
-    answer=Answer("final_population", "abundance", "abundance"),
+    answer=Answer(
+        "final_population",
+        "abundance",
+        "abundance",
+        trap="Birds go to the first patch that they notice, so small patches catch dispersers that would have "
+        "reached a larger one, or a mate. Enlarge or join patches instead of adding small ones.",
+    ),
+    corrections=(
+        Correction("stepping-stones", "Birds now move on from patches that are too small for a pair."),
+        Correction("joined-patches", "Features that touch or overlap are now one patch."),
+        Correction("short-map", "Lag and range speed are left out on a map too short for a range to move."),
+    ),
     parameters=(
-        VectorInput("patches", "Habitat patches", "Polygons. Each feature is one patch.", is_habitat=True),
+        VectorInput(
+            "patches",
+            "Habitat patches",
+            "Polygons. Those that touch or overlap are one patch.",
+            is_habitat=True,
+        ),
         replace(DEM, optional=True, help="Lets hills act as refuges."),
         *MovingClimate.parameters(),
         *MetapopulationSettings.parameters(),
         *PatchBird.parameters(),
+        Flag(
+            "keep_apart",
+            "Keep each feature as a patch of its own",
+            "Even where features touch or overlap. The result then depends on how they were drawn.",
+            advanced=True,
+        ),
         Field(
             "id_field",
             "Field that names the patches",
@@ -79,20 +106,20 @@ TOOL = Tool(
             coloured_by="migrants",
             style=Style(MAGMA[1:]),
         ),
-        RasterOutput(
-            "abundance",
-            "Abundance",
-            "Each patch's mean, shared among its cells.",
-            "birds per cell",
-            temporal=True,
-        ),
+        _ABUNDANCE,
+        one_run_of(_ABUNDANCE),
         OCCUPANCY,
         *(replace(output, shown=False, reported=False) for output in RANGE_CHANGE_MAPS),
         SERIES,
         TRENDS,
         *VIABILITY_HEADLINES,
         Headline("occupied_patches", "Occupied patches", "In the last year."),
-        Headline("lag_km", "Lag", "Of the birds' centre behind the optimum's trend, in the last year.", "km"),
+        Headline(
+            "lag_km",
+            "Lag",
+            "Of the birds' centre behind the optimum's trend, in the last year. Empty on a short map.",
+            "km",
+        ),
         Headline("range_speed", "Range speed", "The slope of the birds' centre over the years.", "km a year"),
         Headline(
             "optimum_position",

@@ -35,6 +35,11 @@ class Females:
     born: Counts
     dies: Counts
 
+    def with_birthdays_on(self, days: Counts) -> Females:
+        """Each life is moved as a whole, so that she lives from one date to the next with her age's survival."""
+        shift = days - self.born % DAYS
+        return Females(self.population, self.born + shift, np.maximum(self.dies + shift, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Trajectories:
@@ -61,6 +66,8 @@ def simulate(
     extant = np.arange(count)
     born = np.full(count * settings.founders, -cycle.founder_age * DAYS)
     breeds = draw_dates(len(born), dates, rng)
+    if cycle.ages == "seasons":
+        born += breeds
     females = Females(
         extant.repeat(settings.founders), born, born + ageing.age_at_death(len(born), rng, breeds - born)
     )
@@ -82,6 +89,8 @@ def simulate(
         seasons += len(extant)
         extant, females = extant[season.alive > 0], season.survivors()
         breeds = draw_dates(len(females.born), dates, rng)
+        if cycle.ages == "seasons":
+            females = females.with_birthdays_on(breeds)
     return Trajectories(sizes, np.roll(by_day, season_start(dates)), seasons)
 
 

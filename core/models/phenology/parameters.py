@@ -44,6 +44,14 @@ class LifeCycle(Declared):
     female_share: float = declare(
         Number, "Share of daughters", "Sons are not followed.", 0.5, unit="0–1", low=0, high=1
     )
+    ages: str = declare(
+        Choice,
+        "How age is counted",
+        "seasons: a female is a year older on each breeding date, as in a life table. exact: in days from her "
+        "birth, as in the study's two life cycles.",
+        "seasons",
+        options=("seasons", "exact"),
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,10 +69,14 @@ class LifeCycle(Declared):
 
 
 LIFE_CYCLES = {
-    "short": LifeCycle((0.2, 0.35, 0.5), (0, 7, 7), 1, 1e-5, 2e-7),
+    "short": LifeCycle((0.2, 0.35, 0.5), (0, 7, 7), 1, 1e-5, 2e-7, ages="exact"),
     # The printed α, 2 × 10⁻⁶, gives no extinctions. This one is fitted to Table 4.
-    "long": LifeCycle((0.8, 0.8, 0.8, 0.84, 0.9), (0, 0, 0, 0, 0.8), 4, 3e-5, 5e-7),
+    "long": LifeCycle((0.8, 0.8, 0.8, 0.84, 0.9), (0, 0, 0, 0, 0.8), 4, 3e-5, 5e-7, ages="exact"),
 }
+
+
+def crowding_name(environment: str) -> str:
+    return "crowding" if environment == "constant" else "cyclic_crowding"
 
 
 @dataclass(frozen=True)
@@ -162,4 +174,14 @@ class PhenologySettings(Declared):
         high=1,
         source=PAPER,
         advanced=True,
+    )
+    carrying_capacity: float | None = declare(
+        Number,
+        "Carrying capacity",
+        "On 1 January, when births and deaths balance. It sets the density dependence. Empty: the life cycle's "
+        "own, which suits a few dozen females.",
+        optional=True,
+        unit="females",
+        low=0,
+        above_low=True,
     )

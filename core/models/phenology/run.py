@@ -8,17 +8,24 @@ from ...report.contents import Chart, Series
 from ...toolkit.declaration import Job, Results
 from ...toolkit.series import band_chart, series_table, trend_table
 from .calendar import resource
-from .inputs.life_cycles import choose_life_cycle
+from .capacity import implied_capacity, with_capacity
+from .diagnosis import diagnose
+from .inputs.life_cycles import borrows_crowding, choose_life_cycle
 from .matrix import analyse_life_cycle
-from .parameters import DAYS, BreedingDates, PhenologySettings
+from .parameters import DAYS, BreedingDates, PhenologySettings, crowding_name
 from .simulate import simulate_phenology
 
 
 def run(job: Job) -> Results:
     cycle, settings = choose_life_cycle(job), PhenologySettings.pick(job.values)
-    result = simulate_phenology(
-        cycle, BreedingDates.pick(job.values), settings, Replication.pick(job.values), monitor=job.monitor
-    )
+    dates = BreedingDates.pick(job.values)
+    left = job.left_to([cycle])
+    if settings.carrying_capacity is not None:
+        left.pop(crowding_name(settings.environment))
+    cycle = with_capacity(cycle, dates, settings)
+    for problem in diagnose(cycle, dates, settings, job["life_table"] is not None and borrows_crowding(job)):
+        job.monitor.warn(problem)
+    result = simulate_phenology(cycle, dates, settings, Replication.pick(job.values), monitor=job.monitor)
     analysis = analyse_life_cycle(cycle)
     years, days, females = np.arange(settings.years + 1), np.arange(DAYS), {"population": result.population}
     curve = result.extinction_curve
@@ -28,6 +35,7 @@ def run(job: Job) -> Results:
         numbers={
             **viability(years, result.population),
             "growth_rate": analysis.growth_rate,
+            "implied_capacity": implied_capacity(cycle, dates, settings),
             "generation_time": analysis.generation_time,
         },
         tables={
@@ -64,7 +72,7 @@ def run(job: Job) -> Results:
                 caption="The mean over all years that began with females.",
             ),
         ],
-        preset_values=job.left_to([cycle]),
+        preset_values=left,
         unused={"crowding"}
         if cyclic
         else {"cyclic_crowding", "resource_peak", "resource_width", "lowest_resource"},

@@ -14,6 +14,7 @@ from ...memory import require_memory
 from ...monitor import QUIET, Monitor, Tick
 from ...parameters import Choice
 from .calendar import crowding_by_day
+from .capacity import with_capacity
 from .matrix import analyse_life_cycle
 from .model import MOST_FEMALES, Trajectories, simulate
 from .parameters import LIFE_CYCLES, BreedingDates, LifeCycle, PhenologySettings
@@ -56,8 +57,8 @@ def simulate_phenology(
     monitor: Monitor = QUIET,
 ) -> PhenologyResult:
     """`life_cycle` may name a preset. Without a `replication`, the trajectories are simulated once."""
-    cycle = life_cycle if isinstance(life_cycle, LifeCycle) else LIFE_CYCLES[_PRESET.accept(life_cycle)]
     dates, settings = dates or BreedingDates(), settings or PhenologySettings()
+    cycle = with_capacity(as_life_cycle(life_cycle), dates, settings)
     replication = replication or Replication(replicates=1)
     total, females = settings.trajectories * replication.replicates, _expected_females(cycle, dates, settings)
     batch = int(np.clip(_FEMALES_IN_A_BATCH // females, 1, _MOST_IN_A_BATCH))
@@ -79,6 +80,10 @@ def simulate_phenology(
         population,
         np.sum([each.by_day for each in batches], axis=0) / max(sum(each.seasons for each in batches), 1),
     )
+
+
+def as_life_cycle(given: LifeCycle | str) -> LifeCycle:
+    return given if isinstance(given, LifeCycle) else LIFE_CYCLES[_PRESET.accept(given)]
 
 
 def _expected_females(cycle: LifeCycle, dates: BreedingDates, settings: PhenologySettings) -> float:

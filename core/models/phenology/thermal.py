@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...parameters import Declared, Number, declare, illustrative, inferred
 
 POOLED = "all sites"
+ONE_INTERCEPT = "all sites, one intercept"
 COLDEST, HOTTEST = -60, 70
 """°C. Values beyond these are in another unit."""
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from ...ensembles.parameters import Replication
 from ...parameters import Choice, TableInput
 from ...toolkit.common_parameters import EXTINCTION_HEADLINES, as_overrides
-from ...toolkit.declaration import MODELS, Answer, Headline, TableOutput, Tool
+from ...toolkit.declaration import MODELS, Answer, Correction, Headline, TableOutput, Tool
 from .parameters import LIFE_CYCLES, BreedingDates, LifeCycle, PhenologySettings
 
 LIFE_CYCLE_PARAMETERS = (
@@ -25,6 +25,11 @@ LIFE_CYCLE_PARAMETERS = (
     ),
     *as_overrides(LifeCycle, "Empty: the life cycle's own."),
 )
+AGES_CORRECTION = Correction(
+    "seasons",
+    "A life table now counts age in breeding seasons, so that it grows at its own λ.",
+    lambda values: values["life_table"],
+)
 
 TOOL = Tool(
     id="phenology",
@@ -40,6 +45,7 @@ TOOL = Tool(
     citation="The model is that of Appendix S1 to “Climate warming: a loss of variation in populations can "
     "accompany reproductive shifts”.",
     answer=Answer("extinction_probability"),
+    corrections=(AGES_CORRECTION,),
     parameters=(
         *LIFE_CYCLE_PARAMETERS,
         *BreedingDates.parameters(),
@@ -73,6 +79,12 @@ TOOL = Tool(
             "final_population", "Final population", "Females in the last year, with extinct populations as 0."
         ),
         Headline("growth_rate", "Growth rate λ", "Of the life cycle, without crowding.", "per year"),
+        Headline(
+            "implied_capacity",
+            "Carrying capacity",
+            "On 1 January, where crowding cancels growth. Chance keeps small populations below it.",
+            "females",
+        ),
         Headline("generation_time", "Generation time", "The mean age of mothers.", "years"),
     ),
 )

@@ -39,16 +39,22 @@ def remembered_suitability(series: SuitabilitySeries, years: Sequence[int]) -> I
         yield suitability
 
 
-def ceiling(suitability: Floats, threshold: float, hens_at_best: Floats, parts: int = 1) -> np.ndarray:
-    """Whole hens that a cell holds: K is in proportion to suitability, where that exceeds the threshold.
+def capacity(suitability: Floats, threshold: float, hens_at_best: Floats, parts: int = 1) -> Floats:
+    """K is in proportion to suitability, where that exceeds the threshold.
 
-    Where the maps have parts × parts values for each cell, each is judged alone and their sum is rounded.
-
-    >>> ceiling(np.float32([0.2, 0.21, 0.7]), 0.2, np.float32(10)).tolist()
-    [0, 2, 7]
+    Where the maps have parts × parts values for each cell, each is judged alone.
     """
-    capacity = block_sums(suitability * is_suitable(suitability, threshold) * hens_at_best, parts)
-    return np.floor(capacity * (1 + _ROUNDING)).astype(np.int32)
+    return block_sums(suitability * is_suitable(suitability, threshold) * hens_at_best, parts)
+
+
+def ceiling(capacity: Floats, unbiased: bool = False) -> Floats:
+    """The hens that a cell holds. A fraction is the chance of one more, which each run draws once.
+
+    >>> ceiling(np.float32([0, 0.25, 2.5, 0.7 * 10])).tolist(), ceiling(np.float32([2.5]), unbiased=True).tolist()
+    ([0.0, 0.25, 2.0, 7.0], [2.5])
+    """
+    whole = np.floor(capacity * (1 + _ROUNDING))
+    return np.maximum(whole, capacity if unbiased else capacity * (whole == 0))
 
 
 def is_suitable(suitability: Floats, threshold: float) -> np.ndarray:

@@ -89,6 +89,16 @@ def daughter_chances(species: RangeSpecies, leading: float = 1) -> Floats:
     return leading * if_leading + (1 - leading) * (daughters == 0)
 
 
+def nominal_growth(species: RangeSpecies) -> float:
+    """By a year, where every hen finds room.
+
+    >>> round(nominal_growth(RangeSpecies()), 3)
+    0.994
+    """
+    chances = daughter_chances(species, species.leading_young)
+    return species.survival * (1 + float(chances @ np.arange(len(chances))))
+
+
 def _brood_distribution(species: RangeSpecies) -> tuple[np.ndarray, Floats]:
     if species.broods is not None:
         return np.array(list(species.broods)), np.array(list(species.broods.values()), dtype=float)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +26,14 @@ _MOST_PLACES = 10**9 - 1  # numpy's limit for drawing without replacement
 Hens = NDArray[np.int32]
 
 
+class Year(NamedTuple):
+    cells: Indices
+    hens: Counts
+    dispersers: int = 0
+    without_room: int = 0
+    """Dispersers that failed twice."""
+
+
 class RangeModel:
     """One species on one run of yearly ceilings. Threads can call `run` at once.
 
@@ -32,16 +41,22 @@ class RangeModel:
     """
 
     def __init__(
-        self, grid: Grid, ceilings: Sequence[Hens], species: RangeSpecies, may_start: Mask | bool = False
+        self,
+        grid: Grid,
+        ceilings: Sequence[np.ndarray],
+        species: RangeSpecies,
+        may_start: Mask | bool = False,
+        search_chance: float = 1,
     ) -> None:
+        """The fraction of a ceiling is the chance of one more place."""
         if species.max_distance / grid.cell_size >= LONGEST_FLIGHT:
             raise InputError(
                 f"The longest dispersal distance (max_distance) spans over {LONGEST_FLIGHT:,} cells. Use "
                 "larger cells."
             )
-        self._grid, self._species = grid, species
+        self._grid, self._species, self._search_chance = grid, species, search_chance
         self.frame = Frame((reduce(np.maximum, ceilings) > 0) | may_start)
-        self._ceilings = [self.frame.around(ceiling) for ceiling in ceilings]
+        self._ceilings = [_Ceiling.of(self.frame.around(ceiling)) for ceiling in ceilings]
         # Without yearly noise, leading young and the brood are one draw.
         leading = 1 if species.leading_young_sd else species.leading_young
         self._daughters = SumOfDraws(daughter_chances(species, leading))
@@ -52,21 +67,33 @@ class RangeModel:
         self._flyways: dict[bytes, Flyways] = {}
         self._building = threading.Lock()
 
+    def draw_luck(self, rng: Generator) -> Floats | None:
+        """For each cell, the fraction of a hen's place above which it has that place throughout a run."""
+        if not any(ceiling.fractions.size for ceiling in self._ceilings):
+            return None
+        return rng.random(self._grid.shape, np.float32)
+
     def run(
-        self, start: Counts, spin_up: int, rng: Generator, tick: Tick = ignore
-    ) -> Iterator[tuple[Indices, Counts]]:
-        """Occupied cells and their hens: after the spin-up on the first ceiling, then a year on each later one."""
+        self, start: Counts, spin_up: int, rng: Generator, tick: Tick = ignore, luck: Floats | None = None
+    ) -> Iterator[Year]:
+        """The state after the spin-up on the first ceiling, and then a year on each later one."""
         hens = self.frame.around(start.astype(np.int32))
+        luck = None if luck is None else self.frame.around(luck)
         if not spin_up:
-            yield self._census(hens)
+            yield Year(*self._census(hens))
         schedule = [self._ceilings[0]] * spin_up + self._ceilings[1:]
         for year, ceiling in enumerate(schedule, start=1):
             tick(year / len(schedule))
-            hens = self.next_year(hens, ceiling, rng) if hens.any() else hens
+            flights = 0, 0
+            if hens.any():
+                hens, flights = self.next_year(hens, ceiling.drawn(luck), ceiling.habitat, rng)
             if year >= spin_up:
-                yield self._census(hens)
+                yield Year(*self._census(hens), *flights)
 
-    def next_year(self, hens: Hens, ceiling: Hens, rng: Generator) -> Hens:
+    def next_year(
+        self, hens: Hens, ceiling: Hens, habitat: Mask, rng: Generator
+    ) -> tuple[Hens, tuple[int, int]]:
+        """Next spring's hens; and the dispersers, with those of them that found no room."""
         cells, adults = _occupied(hens)
         daughters = self._breed(adults, rng)
         if adults.sum() + daughters.sum() > MOST_BIRDS:
@@ -76,17 +103,20 @@ class RangeModel:
         leavers = self._leavers(daughters, rng)
         residents = hens.copy()
         residents[cells] = adults + daughters - leavers
-        hens = self.disperse(one_by_one(cells, leavers), residents, ceiling, rng)
+        flying = one_by_one(cells, leavers)
+        hens, homeless = self.disperse(flying, residents, ceiling, habitat, rng)
         cells, in_autumn = _occupied(hens)
         hens[cells] = self._survivors(in_autumn, rng)
-        return self.apply_ceiling(hens, ceiling, rng)
+        return self.apply_ceiling(hens, ceiling, rng), (len(flying), homeless)
 
-    def disperse(self, birds: Indices, residents: Hens, ceiling: Hens, rng: Generator) -> Hens:
-        """All hens, after those from the cells `birds` have made up to two attempts to find room.
+    def disperse(
+        self, birds: Indices, residents: Hens, ceiling: Hens, habitat: Mask, rng: Generator
+    ) -> tuple[Hens, int]:
+        """All hens, after those from the cells `birds` have made two attempts to find room, and how many failed.
 
         One that fails twice stays where she landed, and faces the ceiling in spring.
         """
-        flyways = self._flyways_over(ceiling > 0)
+        flyways = self._flyways_over(habitat)
         filled = np.maximum(ceiling, residents)
         room = filled - residents
         for attempt in range(2):
@@ -95,13 +125,13 @@ class RangeModel:
                 birds, room = one_by_one(cells, homeless), np.maximum(room, 0)
             landed = flyways.fly(birds, self._steps, rng)
             room -= np.bincount(landed, minlength=len(room)).astype(np.int32)
-            move_to_neighbours(room, self.frame, rng)
-        return filled - room
+            move_to_neighbours(room, self.frame, rng, self._search_chance)
+        return filled - room, -int(np.minimum(room, 0).sum(dtype=np.int32))
 
     def apply_ceiling(self, hens: Hens, ceiling: Hens, rng: Generator) -> Hens:
         """Hens over the ceiling move to a neighbour with room, or die."""
         room = ceiling - hens
-        move_to_neighbours(room, self.frame, rng)
+        move_to_neighbours(room, self.frame, rng, self._search_chance)
         return np.minimum(ceiling - room, ceiling)
 
     def _census(self, hens: Hens) -> tuple[Indices, Counts]:
@@ -124,6 +154,26 @@ class RangeModel:
         return flyways
 
 
+class _Ceiling(NamedTuple):
+    whole: Hens
+    habitat: Mask
+    fractional: Indices
+    fractions: Floats
+
+    @classmethod
+    def of(cls, places: np.ndarray) -> _Ceiling:
+        whole = places.astype(np.int32)
+        fractional = np.flatnonzero(places > whole)
+        return cls(whole, places > 0, fractional, (places[fractional] % 1).astype(np.float32))
+
+    def drawn(self, luck: Floats | None) -> Hens:
+        if luck is None:
+            return self.whole
+        places = self.whole.copy()
+        places[self.fractional] += luck.take(self.fractional) < self.fractions
+        return places
+
+
 def _occupied(hens: Hens) -> tuple[Indices, Counts]:
     cells = (hens > 0).nonzero()[0]
     return cells, hens.take(cells).astype(np.int64)
@@ -141,8 +191,9 @@ def place_hens(total: int | None, weights: Floats, rng: Generator) -> Counts:
     return hens
 
 
-def fill_places(total: int, ceiling: Hens, rng: Generator) -> Counts:
+def fill_places(total: int, ceiling: np.ndarray, rng: Generator, luck: Floats | None = None) -> Counts:
     """`total` hens on places drawn from all that the cells offer, or as many as fit."""
+    ceiling = ceiling.astype(np.int32) + (luck is not None and luck < ceiling % 1)
     hens = np.zeros(ceiling.size, np.int64)
     cells, places = _occupied(ceiling.ravel())
     if places.sum() > _MOST_PLACES:

@@ -7,24 +7,28 @@ from dataclasses import dataclass
 
 from ...ensembles.map_interval import declare_map_interval
 from ...errors import InputError
-from ...parameters import Declared, Number, declare, illustrative, inferred, published
+from ...parameters import Choice, Declared, Number, declare, illustrative, inferred, published
 
 PAPER = published("Zurell et al. 2012")
 TUTORIAL = published("Zurell's black grouse tutorial for RangeShiftR")
 MATRIX = inferred("from the transition matrix of Zurell's black grouse tutorial for RangeShiftR")
 INITIAL_POPULATION = 8000
 YEARS_ON_ONE_MAP = 50
+SPIN_UP = 25
+PAPER_CELL = 1000.0
+GROUSE_PREVALENCE = 0.184
+"""Black grouse were in 49 of 266 squares of the Swiss survey of 2014."""
 SUITABILITY_THRESHOLD = Number(
     "threshold",
     "Suitability threshold",
-    "Habitat lies above it. Use your species' prevalence, which the suitability tool gives; in an ensemble, "
-    "one for each model.",
-    (0.184,),
+    "Habitat lies above it. Use your species' prevalence; in an ensemble, one for each model. Empty: the one "
+    f"that a map from the suitability tool carries, or else the black grouse's {GROUSE_PREVALENCE}, with a "
+    "warning.",
+    optional=True,
     unit="0–1",
     low=0,
     high=1,
     many=True,
-    source=inferred("black grouse were in 49 of 266 squares of the Swiss survey of 2014"),
 )
 
 
@@ -191,16 +195,36 @@ class RangeSettings(Declared):
         low=0,
         high=10**9,
     )
-    spin_up: int = declare(
+    spin_up: int | None = declare(
         Number,
         "Spin-up",
-        "Years on the first map before the record starts.",
-        25,
+        f"Years on the first map before the record starts. Empty: {SPIN_UP} ({TUTORIAL}), or none if you give "
+        "the starting birds as a layer.",
+        optional=True,
         unit="years",
         whole=True,
         low=0,
         high=5000,
-        source=TUTORIAL,
         advanced=True,
     )
     map_interval: int = declare_map_interval(5)
+    search_distance: float = declare(
+        Number,
+        "Search distance",
+        "A hen without room looks this far around her. On finer cells, hens live in squares of this size.",
+        PAPER_CELL,
+        unit="m",
+        low=0,
+        above_low=True,
+        source=published("Zurell et al. 2012, whose hens search the neighbouring 1 km cells"),
+        advanced=True,
+    )
+    rounding: str = declare(
+        Choice,
+        "Rounding of capacity",
+        "down, as in the paper, or unbiased, which suits cells of a few hens. Under one hen it is always "
+        "unbiased.",
+        "down",
+        options=("down", "unbiased"),
+        advanced=True,
+    )

@@ -1,20 +1,25 @@
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...ensembles.differences import difference
 from ...ensembles.parameters import Replication
 from ...ensembles.viability import viability
+from ...landscape.grid import Floats
+from ...monitor import silenced
 from ...report.contents import Chart, Columns, Series
 from ...toolkit.declaration import Job, Results
 from ...toolkit.series import band_chart, series_table, trend_table
-from .inputs.range_landscape import read_range_landscape
+from .diagnosis import course_problem, realised_growth, share_without_room
+from .inputs.range_landscape import RangeLandscape, read_range_landscape
 from .inputs.range_tables import read_broods, read_parameter_sets
-from .parameters import RangeSettings, RangeSpecies
-from .simulate import FEWEST_HENS_A_CELL, RangeResult, simulate_range
+from .life_history import nominal_growth
+from .parameters import PAPER_CELL, SPIN_UP, RangeSettings, RangeSpecies
+from .simulate import RangeResult, simulate_range
 
 
 def run(job: Job) -> Results:
@@ -45,29 +50,55 @@ def run(job: Job) -> Results:
         cell_size=job["cell_size"],
         crs=job["crs"],
         monitor=job.monitor,
-        min_cell_size=1000 * math.sqrt(FEWEST_HENS_A_CELL / min(each.max_density for each in sets.values())),
+        merge_to=PAPER_CELL,
     )
-    replication = Replication.pick(job.values)
-    result = simulate_range(land, sets, RangeSettings.pick(job.values), replication, monitor=job.monitor)
+    replication, settings = Replication.pick(job.values), RangeSettings.pick(job.values)
+    changes = any(len(each.years) > 1 for each in land.suitability)
+    wants_control = changes and not (job.in_study or job["skip_constant_climate"])
+    monitor = job.monitor.part(0, 0.5 if wants_control else 1)
+    result = simulate_range(land, sets, settings, replication, batches=job.batches, monitor=monitor)
     years, series = result.years, result.series
+    control = None
+    if wants_control:
+        control = simulate_range(
+            _held_at(land, int(years[0])),
+            sets,
+            replace(settings, years=len(years) - 1, map_interval=max(len(years) - 1, 1)),
+            replication,
+            monitor=silenced(job.monitor.part(0.5, 1)),
+        ).series
+    _diagnose(job, sets, result, control if changes else series, land)
     moved = {name: values - values[:, :1] for name, values in series.items()}
     numbers = {
         **viability(years, series["population"]),
         "occupied_km2": series["occupied_km2"][:, -1],
+        "core_range_km2": result.core_range_km2,
         "suitable_km2": series["suitable_km2"][:, -1],
+        "nominal_growth": np.mean([nominal_growth(each) for each in sets.values()]),
+        "realised_growth": realised_growth(series["population"]),
+        "dispersers_without_room": share_without_room(series),
         "elevation_change_m": moved["mean_elevation"][:, -1],
         "centre_shift_km": np.hypot(moved["centre_x"], moved["centre_y"])[:, -1] / 1000,
     }
+    populations = {"population": series["population"]}
+    if control:
+        populations["under a constant climate"] = control["population"]
+        numbers["constant_climate_population"] = control["population"][:, -1]
+        effect = difference(control["population"][:, -1], series["population"][:, -1])
+        numbers.update(
+            climate_effect=effect.change, climate_effect_low=effect.low, climate_effect_high=effect.high
+        )
     replicates = np.arange(len(series["population"])) % replication.replicates + 1
     results = Results(
         numbers,
         result.maps,
+        preset_values={"spin_up": SPIN_UP} if job["spin_up"] is None and land.start is None else {},
         tables={
             "series": series_table(years, series, {"replicate": replicates, **result.labels}),
             "trends": trend_table(years, series),
         },
         charts=[
-            *band_chart("Population", "Hens", years, {"population": series["population"]}),
+            *band_chart("Population", "Hens", years, populations),
             *band_chart(
                 "Area", "km²", years, {"occupied": series["occupied_km2"], "suitable": series["suitable_km2"]}
             ),
@@ -94,10 +125,36 @@ def run(job: Job) -> Results:
         shares = [
             Series(name.replace("_", " "), years, values) for name, values in result.variance_shares().items()
         ]
-        results.charts.append(
-            Chart("What the spread in population comes from", "Year", "Share of variance", shares)
-        )
+        if replication.replicates > 1:
+            results.charts.append(
+                Chart("What the spread in population comes from", "Year", "Share of variance", shares)
+            )
+        else:
+            job.monitor.warn(
+                "With one replicate, the members' differences cannot be told from chance, so the shares of "
+                "variance are empty. Use 5 replicates or more."
+            )
     return results
+
+
+def _held_at(land: RangeLandscape, year: int) -> RangeLandscape:
+    held = [replace(each, maps=[each.predicted(year)], years=[year]) for each in land.suitability]
+    return replace(land, suitability=held)
+
+
+def _diagnose(
+    job: Job,
+    sets: Mapping[str, RangeSpecies],
+    result: RangeResult,
+    unforced: Mapping[str, Floats] | None,
+    land: RangeLandscape,
+) -> None:
+    for name, species in sets.items():
+        runs = np.array(result.labels["parameter_set"]) == name
+        own = unforced and {measure: values[runs] for measure, values in unforced.items()}
+        problem = course_problem(species, own, land.start is not None)
+        if problem:
+            job.monitor.warn(f"{name}: {problem}" if len(sets) > 1 else problem)
 
 
 def _members(result: RangeResult, numbers: dict[str, Any], replicates: int) -> Columns:

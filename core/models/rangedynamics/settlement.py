@@ -20,15 +20,20 @@ _CHOICES = np.array([len(headings) for headings in _OPEN], dtype=np.float64)
 _HEADINGS = np.array([np.resize(headings, 8) for headings in _OPEN])
 
 
-def move_to_neighbours(room: np.ndarray, frame: Frame, rng: Generator) -> None:
-    """Where `room` is negative, that many birds each move to a random neighbour with room, while there is one."""
-    if room.max() <= 0:
+def move_to_neighbours(room: np.ndarray, frame: Frame, rng: Generator, chance: float = 1) -> None:
+    """Where `room` is negative, that many birds each move to a random neighbour with room, while there is one.
+
+    In cells wider than her search, a bird is near enough to the neighbours only with some `chance`.
+    """
+    if not chance or room.max() <= 0:
         return
     ways = _ways_to(room > 0, frame)
     crowded = ((room < 0) & (ways > 0)).nonzero()[0]
     if not crowded.size:
         return
     origins = one_by_one(crowded, -room.take(crowded))
+    if chance < 1:
+        origins = origins.compress(rng.random(len(origins)) < chance)
     rng.shuffle(origins)
     places = _queue(origins, ways.take(origins), room, frame, rng)
     moved = (places != _NOWHERE).nonzero()[0]

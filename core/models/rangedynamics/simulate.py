@@ -2,30 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 from numpy.random import Generator
 
-from ...ensembles.occupancy import PRESENT, OccupancyRecord
+from ...ensembles.batches import Batches
+from ...ensembles.occupancy import PRESENT, Census, OccupancyRecord
+from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...landscape.grid import Counts, Floats, Indices, Raster
 from ...layers.placement import Placement
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
-from .habitat import SuitabilitySeries, ceiling, is_suitable, remembered_suitability
+from .diagnosis import capacity_problems, grid_problems
+from .habitat import SuitabilitySeries, capacity, ceiling, is_suitable, remembered_suitability
 from .inputs.range_landscape import RangeLandscape
 from .model import FLYWAY_CACHE_BYTES, RangeModel, fill_places, place_hens
-from .parameters import INITIAL_POPULATION, YEARS_ON_ONE_MAP, RangeSettings, RangeSpecies
+from .parameters import INITIAL_POPULATION, SPIN_UP, YEARS_ON_ONE_MAP, RangeSettings, RangeSpecies
+from .squares import Squares
 from .variance import variance_shares
 
-FEWEST_HENS_A_CELL = 5
-"""Below this, rounding capacity down to whole hens loses much of it."""
-
-_MEASURES = ("population", "occupied_km2", "centre_x", "centre_y", "mean_elevation")
+_MEASURES = (
+    "population",
+    "occupied_km2",
+    "centre_x",
+    "centre_y",
+    "mean_elevation",
+    "dispersers",
+    "without_room",
+)
+_SPECK = np.float32(1e-9)
+"""Weight of mapped land without capacity, so that hens that start there are mapped."""
 _BYTES_PER_CELL_AND_THREAD = 100
 _BYTES_PER_BIRD = 80
 
@@ -36,10 +47,13 @@ class RangeResult:
 
     years: np.ndarray
     series: dict[str, Floats]
-    """Runs × years: population, occupied_km2, suitable_km2, capacity, centre_x, centre_y and mean_elevation."""
+    """Runs × years: population, occupied_km2, suitable_km2, capacity, centre_x, centre_y, mean_elevation,
+    dispersers, and those of them that were left without_room."""
     labels: dict[str, list[str]]
     """Each run's model, scenario and parameter_set."""
     maps: dict[str, Raster]
+    core_range_km2: float = np.nan
+    """Where at least half of the runs have hens in the last year."""
 
     def variance_shares(self, measure: str = "population") -> dict[str, Floats]:
         """For each year, the share of the variance between runs that is due to each factor."""
@@ -52,27 +66,51 @@ def simulate_range(
     settings: RangeSettings | None = None,
     replication: Replication | None = None,
     *,
+    batches: Batches | None = None,
     monitor: Monitor = QUIET,
 ) -> RangeResult:
-    """Runs every suitability series with the species, or with each of several named parameter sets."""
+    """Runs every suitability series with the species, or with each of several named parameter sets.
+
+    `batches` is given each run's last map of abundance.
+    """
     sets = species if isinstance(species, Mapping) else {"parameters": species or RangeSpecies()}
     settings, replication = settings or RangeSettings(), replication or Replication()
     years = _years(land, settings, monitor)
-    _check_size(land, sets, len(years), settings, replication, monitor)
-    record = OccupancyRecord(years.tolist(), settings.map_interval, land.grid.size)
+    _check_size(land, sets, len(years), settings, replication)
+    squares = Squares(land.grid, settings.search_distance)
+    for problem in grid_problems(squares.grid.cell_size, sets.values(), settings):
+        monitor.warn(problem)
+    settings = replace(settings, spin_up=_spin_up(land, settings, monitor))
+    record = OccupancyRecord(years.tolist(), settings.map_interval, squares.grid.size)
     members = list(product(land.suitability, sets))
     runs: list[dict[str, Floats]] = []
-    votes = np.zeros((len(record.mapped), land.grid.size), np.float32)
+    votes = np.zeros((len(record.mapped), squares.grid.size), np.float32)
+    weights: Floats | float = 0.0
     for index, (suitability, name) in enumerate(members):
         before = record.runs_present()
-        member = _Member(land, suitability, sets[name], settings, record, monitor)
-        runs += run_replicates(
+        member = _Member(land, squares, suitability, sets[name], settings, record, monitor)
+        weights = weights + member.shares / len(members)
+        for measures, censuses in run_replicates(
             member.simulate, replication, monitor.step(index, len(members)), f"member {index}"
-        )
+        ):
+            if not runs:
+                first = squares.on_cells(record.on_places(censuses)) * member.shares
+            if batches:
+                batches.add(len(runs), squares.on_cells(record.on_places(censuses[-1:])) * member.shares[-1])
+            runs.append(measures)
         votes += record.runs_present() - before >= PRESENT * replication.replicates
-    through_time = {"abundance": record.abundance(), "occupancy": record.probability()}
+
+    def mapped(values: Floats, bands: Sequence[int] = record.mapped) -> Raster:
+        return Raster.masked(values, land.grid, land.valid, bands)
+
+    abundance, occupancy = mapped(squares.on_cells(record.abundance()) * weights), record.probability()
+    maps = {
+        **with_one_run("abundance", abundance, mapped(first) if len(runs) > 1 else None),
+        "occupancy": mapped(squares.on_cells(occupancy)),
+        **{name: mapped(squares.on_cells(values), ()) for name, values in record.changes().items()},
+    }
     if len(members) > 1:
-        through_time["consensus"] = votes / len(members)
+        maps["consensus"] = mapped(squares.on_cells(votes / len(members)))
     labelled = [
         (suitability.model, suitability.scenario, name)
         for suitability, name in members
@@ -85,16 +123,8 @@ def simulate_range(
             factor: list(labels)
             for factor, labels in zip(("model", "scenario", "parameter_set"), zip(*labelled))
         },
-        maps={
-            **{
-                name: Raster.masked(values, land.grid, land.valid, record.mapped)
-                for name, values in through_time.items()
-            },
-            **{
-                name: Raster.masked(values, land.grid, land.valid)
-                for name, values in record.changes().items()
-            },
-        },
+        maps=maps,
+        core_range_km2=float((occupancy[-1] >= PRESENT).sum() * squares.grid.cell_area / 1e6),
     )
 
 
@@ -104,64 +134,87 @@ class _Member:
     def __init__(
         self,
         land: RangeLandscape,
+        squares: Squares,
         suitability: SuitabilitySeries,
         species: RangeSpecies,
         settings: RangeSettings,
         record: OccupancyRecord,
         monitor: Monitor,
     ) -> None:
-        self._land, self._settings, self._record = land, settings, record
+        self._grid, self._spin_up, self._record = squares.grid, settings.spin_up or 0, record
+        self._start = None if land.start is None else squares.sums(land.start)
+        self._elevation = None if land.elevation is None else squares.means(land.elevation)
         part_km2 = land.grid.cell_area / 1e6 / land.parts**2
         hens_at_best = land.habitat_share * np.float32(species.max_density * part_km2)
-        ceilings, suitable = [], []
-        for remembered in remembered_suitability(suitability, record.years.tolist()):
+        ceilings, suitable, shares, unrounded = [], [], [], 0.0
+        for index, remembered in enumerate(remembered_suitability(suitability, record.years.tolist())):
             monitor.check()
-            ceilings.append(ceiling(remembered, suitability.threshold, hens_at_best, land.parts))
+            in_cells = capacity(remembered, suitability.threshold, hens_at_best, land.parts)
+            ceilings.append(ceiling(squares.sums(in_cells), settings.rounding == "unbiased"))
+            unrounded += float(in_cells.sum())
             suitable.append(
                 (land.habitat_share * is_suitable(remembered, suitability.threshold)).sum(dtype=np.float64)
                 * part_km2
             )
+            if record.is_mapped(index) and not squares.are_cells:
+                shares.append(squares.shares(in_cells + _SPECK * land.valid))
+        self.shares = np.array(shares) if shares else np.ones((1, 1), np.float32)
+        """Of its square's hens, for each mapped year and cell."""
         self._habitat = {
             "suitable_km2": np.array(suitable),
-            "capacity": np.array([each.sum() for each in ceilings], dtype=float),
+            "capacity": np.array([each.sum(dtype=np.float64) for each in ceilings]),
         }
-        self._first_ceiling, self._model = (
-            ceilings[0],
-            RangeModel(land.grid, ceilings, species, land.start is not None and land.start > 0),
-        )
+        self._first_ceiling = ceilings[0]
+        may_start = self._start is not None and self._start > 0
+        self._model = RangeModel(squares.grid, ceilings, species, may_start, squares.search_chance)
         self._total = settings.initial_population
         if land.start is None and self._total is None:
             self._total = INITIAL_POPULATION
         if land.start is None and (self._total or 0) > self._habitat["capacity"][0]:
-            monitor.warn(
-                f"The first map holds fewer than the {self._total:,} starting hens, so the run starts with "
-                "it full."
+            tell = monitor.note if settings.initial_population is None else monitor.warn
+            tell(
+                f"The first map holds fewer than the {self._total:,} starting hens, so the run starts with it full."
             )
+        for problem in capacity_problems(unrounded, float(self._habitat["capacity"].sum()), suitability):
+            monitor.warn(problem)
 
-    def simulate(self, rng: Generator, tick: Tick) -> dict[str, Floats]:
-        if self._land.start is None:
-            start = fill_places(self._total or 0, self._first_ceiling, rng)
+    def simulate(self, rng: Generator, tick: Tick) -> tuple[dict[str, Floats], list[Census]]:
+        luck = self._model.draw_luck(rng)
+        if self._start is None:
+            start = fill_places(self._total or 0, self._first_ceiling, rng, luck)
         else:
-            start = place_hens(self._total, self._land.start, rng)
-        measured = []
-        for index, (cells, hens) in enumerate(self._model.run(start, self._settings.spin_up, rng, tick)):
-            self._record.add(index, cells, hens)
-            measured.append(_measure(cells, hens, self._land))
-        return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}
+            start = place_hens(self._total, self._start, rng)
+        measured, censuses = [], []
+        for index, year in enumerate(self._model.run(start, self._spin_up, rng, tick, luck)):
+            self._record.add(index, year.cells, year.hens)
+            measured.append([*self._measure(year.cells, year.hens), year.dispersers, year.without_room])
+            if self._record.is_mapped(index):
+                censuses.append((year.cells, year.hens))
+        return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}, censuses
+
+    def _measure(self, cells: Indices, hens: Counts) -> list[float]:
+        grid, population = self._grid, int(hens.sum())
+        if not population:
+            return [0, 0, np.nan, np.nan, np.nan]
+        rows = cells // grid.columns
+        row, column = (int(hens @ steps) / population + 0.5 for steps in (rows, cells - rows * grid.columns))
+        return [
+            population,
+            len(cells) * grid.cell_area / 1e6,
+            *map(float, Placement.of(grid).to_map(row, column)),
+            np.nan if self._elevation is None else (hens * self._elevation.take(cells)).sum() / population,
+        ]
 
 
-def _measure(cells: Indices, hens: Counts, land: RangeLandscape) -> list[float]:
-    grid, population = land.grid, int(hens.sum())
-    if not population:
-        return [0, 0, np.nan, np.nan, np.nan]
-    rows = cells // grid.columns
-    row, column = (int(hens @ steps) / population + 0.5 for steps in (rows, cells - rows * grid.columns))
-    return [
-        population,
-        len(cells) * grid.cell_area / 1e6,
-        *map(float, Placement.of(grid).to_map(row, column)),
-        np.nan if land.elevation is None else (hens * land.elevation.take(cells)).sum() / population,
-    ]
+def _spin_up(land: RangeLandscape, settings: RangeSettings, monitor: Monitor) -> int:
+    if settings.spin_up is None:
+        return SPIN_UP if land.start is None else 0
+    if settings.spin_up and land.start is not None:
+        monitor.warn(
+            f"The starting hens are placed {settings.spin_up} years before the record starts, so its first year "
+            "does not show them. For a release or a census, leave spin_up empty."
+        )
+    return settings.spin_up
 
 
 def _years(land: RangeLandscape, settings: RangeSettings, monitor: Monitor) -> np.ndarray:
@@ -181,14 +234,8 @@ def _check_size(
     years: int,
     settings: RangeSettings,
     replication: Replication,
-    monitor: Monitor,
 ) -> None:
     per_cell = [species.max_density * land.grid.cell_area / 1e6 for species in sets.values()]
-    if min(per_cell) < FEWEST_HENS_A_CELL:
-        monitor.warn(
-            f"A cell holds at most {min(per_cell):.2g} hens, and capacity is rounded down. Use larger cells "
-            "(cell_size)."
-        )
     best = max(float(values.sum()) for series in land.suitability for values in series.maps) / land.parts**2
     start = 0 if land.start is None else settings.initial_population or float(land.start.sum())
     hens = max(best * max(per_cell), start)
@@ -196,7 +243,11 @@ def _check_size(
         max(species.broods or [species.brood_size]) * species.female_share * species.leading_young
         for species in sets.values()
     )
-    maps = land.grid.size * (8 * years + OccupancyRecord.bytes_per_place(years, settings.map_interval))
+    maps = land.grid.size * (
+        14 * years
+        + 12 * years / settings.map_interval
+        + OccupancyRecord.bytes_per_place(years, settings.map_interval)
+    )
     working = land.grid.size * _BYTES_PER_CELL_AND_THREAD + hens * (1 + young) * _BYTES_PER_BIRD
     runs = replication.replicates * len(land.suitability) * len(sets)
     require_memory(

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...ensembles.parameters import Replication
-from ...parameters import Field, Number, RasterInput, TableInput, Text, VectorInput
+from ...parameters import Field, Flag, Number, RasterInput, TableInput, Text, VectorInput
 from ...report.styles import PROBABILITY
 from ...toolkit.common_parameters import (
     CELL_SIZE,
@@ -15,9 +15,14 @@ from ...toolkit.common_parameters import (
     SERIES,
     TRENDS,
     VIABILITY_HEADLINES,
+    one_run_of,
 )
-from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool
-from .parameters import SUITABILITY_THRESHOLD, RangeSettings, RangeSpecies
+from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, TableOutput, Tool
+from .parameters import SPIN_UP, SUITABILITY_THRESHOLD, RangeSettings, RangeSpecies
+
+_ABUNDANCE = RasterOutput(
+    "abundance", "Abundance", "The mean of all runs.", "hens per cell", shown=True, temporal=True
+)
 
 TOOL = Tool(
     id="rangedynamics",
@@ -34,7 +39,35 @@ TOOL = Tool(
         "get a consensus map and each factor's share of the variance."
     ),
     citation="The model is that of Zurell et al. (2012), as its appendix describes it.",
-    answer=Answer("final_population", "abundance", "abundance"),
+    answer=Answer(
+        "final_population",
+        "abundance",
+        "abundance",
+        counted="females",
+        trap="Small patches can draw dispersers away from the better ones, and lose their young to the land around.",
+    ),
+    corrections=(
+        Correction(
+            "grid",
+            "The grid no longer follows max_density, hens search 1 km around them on cells of any size, and a "
+            "capacity under one hen is no longer lost.",
+        ),
+        Correction(
+            "spin-up",
+            "Starting birds that are given as a layer no longer go through a spin-up first.",
+            lambda values: (
+                values["spin_up"] == SPIN_UP and (values["initial_raster"] or values["initial_points"])
+            ),
+            {"spin_up": SPIN_UP},
+        ),
+        Correction(
+            "variance",
+            "The shares of variance no longer credit chance to the ensemble's factors.",
+            lambda values: (
+                values["suitability_models"] or values["suitability_scenarios"] or values["parameter_sets"]
+            ),
+        ),
+    ),
     parameters=(
         RasterInput(
             "suitability",
@@ -141,13 +174,18 @@ TOOL = Tool(
             unit="m",
             advanced=True,
         ),
-        replace(CELL_SIZE, help="Empty: the maps' own, or larger if a cell would hold under 5 hens."),
+        replace(CELL_SIZE, help="Empty: the maps' own, but at least the paper's 1 km."),
+        Flag(
+            "skip_constant_climate",
+            "Skip the run under a constant climate",
+            "It takes half the time, but cannot tell what the climate does from what would happen anyway.",
+            advanced=True,
+        ),
         *Replication.parameters(),
     ),
     outputs=(
-        RasterOutput(
-            "abundance", "Abundance", "The mean of all runs.", "hens per cell", shown=True, temporal=True
-        ),
+        _ABUNDANCE,
+        one_run_of(_ABUNDANCE),
         replace(OCCUPANCY, reported=True),
         RasterOutput(
             "consensus",
@@ -166,7 +204,38 @@ TOOL = Tool(
             "variance_shares", "Shares of variance", "Of population and occupied area between runs, by year."
         ),
         *VIABILITY_HEADLINES,
-        Headline("occupied_km2", "Final range", "Cells with hens in the last year.", "km²"),
+        Headline(
+            "constant_climate_population",
+            "Final population under a constant climate",
+            "Had the first map held throughout.",
+        ),
+        Headline("climate_effect", "Effect of the climate", "The final population less that one.", "hens"),
+        Headline("climate_effect_low", "Effect of the climate, lower limit", "Of its 95 % interval.", "hens"),
+        Headline(
+            "climate_effect_high", "Effect of the climate, upper limit", "Of its 95 % interval.", "hens"
+        ),
+        Headline(
+            "nominal_growth", "Nominal growth", "From the rates, where every hen finds room.", "× a year"
+        ),
+        Headline("realised_growth", "Realised growth", "Over the years of the run.", "× a year"),
+        Headline(
+            "dispersers_without_room",
+            "Share of dispersers that find no room",
+            "After two attempts. Few of them live to breed.",
+        ),
+        Headline(
+            "occupied_km2",
+            "Area with hens in one run",
+            "In the last year. It differs in place between runs.",
+            "km²",
+        ),
+        Headline(
+            "core_range_km2",
+            "Core range",
+            "With hens in the last year in at least half of the runs, as on the map of range change.",
+            "km²",
+            pooled=True,
+        ),
         Headline("suitable_km2", "Final suitable area", "Above the threshold in the last year.", "km²"),
         Headline(
             "elevation_change_m",

@@ -5,7 +5,8 @@ import numpy as np
 from ...ensembles.parameters import Replication
 from ...ensembles.viability import viability
 from ...layers.cover_shares import read_cover_weights
-from ...preparation.terrain.parameters import TerrainSettings
+from ...preparation.terrain.inputs import middle_latitude
+from ...preparation.terrain.parameters import SOUTH, TerrainSettings
 from ...resources import HEDGE_CODE
 from ...toolkit.declaration import Job, Results
 from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
@@ -40,6 +41,7 @@ def run(job: Job) -> Results:
         climate,
         settings,
         replication,
+        batches=job.batches,
         monitor=job.monitor.part(0.05, 1),
     )
     years, series = result.years, result.series
@@ -80,5 +82,6 @@ def run(job: Job) -> Results:
                 from_zero=False,
             ),
         ],
+        preset_values={"solar_azimuth": SOUTH if middle_latitude(land.grid) >= 0 else 0},
         unused=set() if table is None else {parameter.name for parameter in ClimateTrend.parameters()},
     )

@@ -8,7 +8,9 @@ from itertools import islice
 import numpy as np
 from numpy.random import Generator
 
+from ...ensembles.batches import Batches
 from ...ensembles.occupancy import mapped_years
+from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...landscape.grid import Floats, Grid, Raster
@@ -16,6 +18,7 @@ from ...layers.study_area import SMALLER_MAP
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
 from .climate import Climate
+from .diagnosis import niche_problem, small_map_problem
 from .model import TrophicLandscape, TrophicModel, Year
 from .parameters import ClimateTrend, Community, TrophicSettings
 
@@ -40,8 +43,11 @@ def simulate_trophic(
     settings: TrophicSettings | None = None,
     replication: Replication | None = None,
     *,
+    batches: Batches | None = None,
     monitor: Monitor = QUIET,
 ) -> TrophicResult:
+    """`batches` is given each replicate's last map of butterflies."""
+    community = community or Community()
     settings, replication = settings or TrophicSettings(), replication or Replication()
     known = _known(climate, land.sea_level_temperature)
     years, last = _years(known, settings), int(known.years[-1])
@@ -49,7 +55,7 @@ def simulate_trophic(
         monitor.warn(f"The climate table ends in {last}. Later years keep that year's weather.")
     mapped = mapped_years(years.tolist(), settings.map_interval)
     require_trophic_memory(land.grid, climate, settings, replication)
-    model = TrophicModel(land, community or Community())
+    model = TrophicModel(land, community)
 
     def simulate(rng: Generator, tick: Tick) -> tuple[dict[str, Floats], Floats]:
         temperature, rain = known.weather(np.pad(years, (settings.spin_up, 0), mode="edge"), rng)
@@ -69,15 +75,27 @@ def simulate_trophic(
         }
         return {**dict(zip(_MEASURES, np.transpose(measured))), **weather}, maps
 
-    runs, total = [], np.zeros((len(_MAPS), len(mapped), *land.grid.shape), np.float32)
+    runs: list[dict[str, Floats]] = []
+    total = np.zeros((len(_MAPS), len(mapped), *land.grid.shape), np.float32)
     for series, maps in run_replicates(simulate, replication, monitor):
+        butterflies = maps[_MAPS.index("butterflies")]
+        if not runs:
+            first = Raster.masked(butterflies, land.grid, land.valid, mapped)
+        if batches:
+            batches.add(len(runs), butterflies[-1])
         runs.append(series)
         total += maps
     total /= len(runs)
+    died_out = all(run["population"][-1] < 1 for run in runs)
+    for problem in filter(
+        None, [niche_problem(land, community, known, died_out), small_map_problem(land, community)]
+    ):
+        monitor.warn(problem)
+    means = {name: Raster.masked(values, land.grid, land.valid, mapped) for name, values in zip(_MAPS, total)}
     return TrophicResult(
         years,
         {name: np.array([run[name] for run in runs]) for name in runs[0]},
-        {name: Raster.masked(values, land.grid, land.valid, mapped) for name, values in zip(_MAPS, total)},
+        {**means, **with_one_run("butterflies", means["butterflies"], first if len(runs) > 1 else None)},
     )
 
 
@@ -87,7 +105,7 @@ def require_trophic_memory(
     """It needs only the grid, so it can refuse before the slow work on the terrain."""
     years = _years(_known(climate, 0), settings).tolist()
     stack_bytes = 4 * len(_MAPS) * len(mapped_years(years, settings.map_interval))
-    per_cell = 2 * stack_bytes + replication.threads * (stack_bytes + _WORKING_BYTES_PER_CELL)
+    per_cell = 2.2 * stack_bytes + replication.threads * (stack_bytes + _WORKING_BYTES_PER_CELL)
     require_memory(
         grid.size * per_cell + replication.replicates * len(years) * BYTES_PER_SERIES_ROW,
         f"A run of {len(years) - 1:,} years on {grid.rows:,} × {grid.columns:,} cells",

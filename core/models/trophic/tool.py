@@ -3,6 +3,7 @@ from dataclasses import replace
 from ...ensembles.parameters import Replication
 from ...parameters import TableInput
 from ...preparation.terrain.parameters import TerrainSettings
+from ...preparation.terrain.tool import SUN_CORRECTION
 from ...report.styles import BLUES, MAGMA, PROBABILITY, Style
 from ...toolkit.common_parameters import (
     CELL_SIZE,
@@ -17,11 +18,15 @@ from ...toolkit.common_parameters import (
     SERIES,
     TRENDS,
     VIABILITY_HEADLINES,
+    one_run_of,
 )
-from ...toolkit.declaration import MODELS, Answer, Headline, RasterOutput, Tool
+from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, Tool
 from .parameters import ClimateTrend, Community, TrophicSettings
 
 _MEAN = "The mean of all replicates."
+_BUTTERFLIES = RasterOutput(
+    "butterflies", "Butterflies", _MEAN, "per cell", shown=True, temporal=True, style=Style(fade=0.01)
+)
 
 TOOL = Tool(
     id="trophic",
@@ -35,7 +40,21 @@ TOOL = Tool(
         "distribution models with the survey tool. The defaults are made for mountains on 1 km cells."
     ),
     citation="The model is that of Zurell et al. (2009), as its supplement describes it.",
-    answer=Answer("prevalence", "butterflies", "butterflies"),
+    answer=Answer(
+        "prevalence",
+        "butterflies",
+        "butterflies",
+        trap="More host plants can feed larger outbreaks of the parasitoid. Set discovery_area to 0 to see the "
+        "effect without it.",
+    ),
+    corrections=(
+        Correction(
+            "paper-cells",
+            "A DEM finer than 667 m is now read on the paper's 1 km cells, to which its moisture values belong.",
+            lambda values: values["cell_size"] is None,
+        ),
+        SUN_CORRECTION,
+    ),
     parameters=(
         DEM,
         *Community.parameters(),
@@ -66,14 +85,15 @@ TOOL = Tool(
         ),
         SCORE_MISSING_ZERO,
         *(replace(parameter, advanced=True) for parameter in EDGE_LAYERS),
-        replace(CELL_SIZE, help="Empty: the DEM's own. The published values belong to 1000 m."),
+        replace(
+            CELL_SIZE, help="Empty: the paper's 1000 m, to which its values belong, or a coarse DEM's own."
+        ),
         CRS,
         *Replication.parameters(),
     ),
     outputs=(
-        RasterOutput(
-            "butterflies", "Butterflies", _MEAN, "per cell", shown=True, temporal=True, style=Style(fade=0.01)
-        ),
+        _BUTTERFLIES,
+        one_run_of(_BUTTERFLIES),
         replace(OCCUPANCY, reported=True, help="The share of replicates with butterflies there."),
         RasterOutput(
             "parasitoids",

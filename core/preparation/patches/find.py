@@ -60,7 +60,12 @@ def find_patches(
         pieces, crs = dissolve(inputs[0].geometries, monitor.part(0, 0.6)), inputs[0].crs
     elif landcover is not None and polygons is None:
         land = read_landscape(
-            landcover, code_field=landcover_field, cell_size=cell_size, crs=crs, monitor=monitor
+            landcover,
+            code_field=landcover_field,
+            cell_size=cell_size,
+            crs=crs,
+            area_shares=False,
+            monitor=monitor,
         )
         pieces = _outline(land, _habitat_codes(land, habitat_classes, class_scheme, monitor), monitor)
         crs = land.grid.crs

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Callable
 
 import numpy as np
 from shapely.geometry import LineString, MultiPolygon, Polygon
@@ -17,6 +16,7 @@ from shapely.ops import unary_union
 from shapely.prepared import prep
 
 from ...landscape.features import simple_parts
+from ...landscape.grouping import linked_groups
 from ...monitor import Monitor
 
 _SIDES_PER_STRETCH = 32
@@ -34,7 +34,9 @@ def dissolve(shapes: Sequence[BaseGeometry], monitor: Monitor) -> list[Patch]:
     """The parts of the union of valid polygons. A multipart feature can be a member of several."""
     parts = [(part, feature) for feature, shape in enumerate(shapes) for part in simple_parts(shape)]
     polygons = [part for part, _ in parts]
-    clusters = _groups(polygons, range(len(parts)), 0, lambda a, b: a.intersects(b), monitor.part(0, 0.5))
+    clusters = linked_groups(
+        polygons, range(len(parts)), 0, lambda a, b: a.intersects(b), monitor.part(0, 0.5)
+    )
     pieces = []
     for done, cluster in enumerate(clusters):
         monitor.tick(0.5 + 0.5 * done / len(clusters))
@@ -68,7 +70,7 @@ def join(pieces: Sequence[Patch], gap: float, monitor: Monitor) -> list[Patch]:
             stretches.append(stretch)
             owners.append(index)
     patches = []
-    for group in _groups(stretches, owners, gap, lambda a, b: a.distance(b) < gap, monitor):
+    for group in linked_groups(stretches, owners, gap, lambda a, b: a.distance(b) < gap, monitor):
         monitor.check()
         shapes = [pieces[index].shape for index in group]
         patch = Patch(MultiPolygon(shapes) if len(shapes) > 1 else shapes[0])
@@ -107,42 +109,3 @@ def _union(shapes: list[BaseGeometry], monitor: Monitor) -> BaseGeometry:
             merged.append(unary_union(shapes[start : start + step]))
         shapes, step = merged, 2
     return shapes[0]
-
-
-def _groups(
-    shapes: Sequence[BaseGeometry],
-    owners: Sequence[int],
-    reach: float,
-    linked: Callable[[BaseGeometry, BaseGeometry], bool],
-    monitor: Monitor,
-) -> list[list[int]]:
-    """The owners (0, 1, …) that chains of linked shapes connect.
-
-    A sweep along the map's longer side tries only shapes whose boxes are within `reach` and not yet connected.
-    """
-    if not shapes:
-        return []
-    boxes = np.empty((len(shapes), 4))
-    for index, shape in enumerate(shapes):
-        monitor.check()
-        boxes[index] = shape.bounds
-    along = int(np.argmax(np.ptp(boxes[:, :2], axis=0)))
-    order = np.argsort(boxes[:, along], kind="stable")
-    boxes, owner = boxes[order], np.asarray(owners)[order]
-    ends = np.searchsorted(boxes[:, along], boxes[:, along + 2] + reach, side="right")
-    low, high = boxes[:, 1 - along], boxes[:, 3 - along]
-    group_of = np.arange(owner.max() + 1)
-    groups = {index: [index] for index in range(len(group_of))}
-    for first, end in enumerate(ends):
-        if first % 100 == 0:
-            monitor.tick(first / len(ends))
-        ahead = slice(first + 1, end)
-        close = (low[ahead] <= high[first] + reach) & (high[ahead] >= low[first] - reach)
-        for second in first + 1 + np.flatnonzero(close & (group_of[owner[ahead]] != group_of[owner[first]])):
-            monitor.check()
-            ours, theirs = group_of[owner[first]], group_of[owner[second]]
-            if ours != theirs and linked(shapes[order[first]], shapes[order[second]]):
-                smaller, larger = sorted((ours, theirs), key=lambda group: len(groups[group]))
-                group_of[groups[smaller]] = larger
-                groups[larger] += groups.pop(smaller)
-    return [sorted(group) for group in groups.values()]

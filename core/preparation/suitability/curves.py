@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, stdtrit
 
-from ...ensembles.moments import central_interval
+from ...ensembles.moments import spread
 from ...landscape.grid import Floats
 from .methods import LogOdds
 from .sample import Sample
@@ -22,7 +22,7 @@ class ResponseCurve:
     values: Floats
     suitability: Floats
     low: Floats
-    """With `high`, the range of 95 % of the evaluation splits."""
+    """With `high`, its 95 % interval, if the method suits the true curve."""
     high: Floats
 
 
@@ -37,9 +37,14 @@ class Transects:
         self._values = values.reshape(-1, count)
 
     def trace(self, model: LogOdds) -> Floats:
-        """Predictors × points."""
-        return expit(model(self._values)).reshape(self._steps.shape)
+        """Log-odds, as predictors × points."""
+        return model(self._values).reshape(self._steps.shape)
 
-    def curves(self, model: LogOdds, traces: list[Floats]) -> list[ResponseCurve]:
-        low, high = central_interval(traces)
-        return [ResponseCurve(*parts) for parts in zip(self._steps, self.trace(model), low, high)]
+    def curves(self, model: LogOdds, traces: list[Floats], test_share: float) -> list[ResponseCurve]:
+        """The splits share most of their records, so their spread is scaled as in the delete-d jackknife."""
+        error = spread(traces) * np.sqrt((1 - test_share) / test_share)
+        fitted, reach = self.trace(model), stdtrit(max(len(traces) - 1, 1), 0.975) * error
+        return [
+            ResponseCurve(*parts)
+            for parts in zip(self._steps, *expit([fitted, fitted - reach, fitted + reach]))
+        ]

@@ -15,7 +15,7 @@ from .curves import Transects
 from .methods import LogOdds, fit
 from .parameters import SuitabilitySettings
 from .sample import Sample
-from .splits import block_folds, default_block_size, stratified_test
+from .splits import block_folds, default_block_size, held_back_sites, stratified_test
 from .statistics import score
 
 Scores = dict[str, Floats]
@@ -34,7 +34,10 @@ def split_sample(
     """The scores and the response curves of each random split."""
 
     def one(rng: Generator, tick: Tick) -> tuple[dict[str, float], Floats]:
-        tested = stratified_test(sample.present, settings.test_share, rng)
+        if sample.sites is None:
+            tested = stratified_test(sample.present, settings.test_share, rng)
+        else:
+            tested = held_back_sites(sample.present, sample.sites, settings.test_share, rng)
         model, scores = _hold_out(sample, tested, settings, rng, tick)
         return scores, transects.trace(model)
 
@@ -87,3 +90,10 @@ def _hold_out(
 def _by_statistic(scores: Iterable[dict[str, float]]) -> Scores:
     rows = list(scores)
     return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
+
+
+def chance_auc(sample: Sample) -> float:
+    """What a model of noise stays under 39 times in 40. Cross-validation spreads √2 times as wide as one AUC."""
+    sites = np.arange(len(sample.present)) if sample.sites is None else sample.sites
+    presences, absences = (len(np.unique(sites[each])) for each in (sample.present, ~sample.present))
+    return 0.5 + 1.96 * float(np.sqrt(2 * (presences + absences + 1) / (12 * presences * absences)))

@@ -15,13 +15,14 @@ from ...errors import InputError
 from ...landscape.grid import Floats, Raster
 from ...layers.bands import Band
 from ...layers.rasters import RasterSource, as_list
+from ...layers.tags import THRESHOLD
 from ...layers.vectors import VectorSource
 from ...memory import require_memory
 from ...monitor import QUIET, Monitor
 from ...packages import require
 from ...tables.reading import TableSource
 from .curves import ResponseCurve, Transects
-from .evaluation import Scores, spatial_blocks, split_sample
+from .evaluation import Scores, chance_auc, spatial_blocks, split_sample
 from .inputs.occurrences import Occurrences
 from .inputs.predictors import PredictorMaps
 from .inputs.survey import read_records
@@ -29,6 +30,7 @@ from .methods import LogOdds, fit, term_count
 from .parameters import SuitabilitySettings, Timeline
 from .prediction import project
 from .sample import Sample
+from .splits import repeated_sites
 from .statistics import separates
 
 _MUCH_EXTRAPOLATION = 0.1
@@ -108,6 +110,12 @@ def fit_suitability(
         monitor=monitor,
     )
     sample = Sample.of(records.values, records.present, records.background)
+    sample = replace(sample, sites=repeated_sites(records.values, records.places, records.labels))
+    if sample.sites is not None:
+        monitor.note(
+            f"The {len(sample.sites):,} records come from {sample.sites.max() + 1:,} sites, so whole sites are held "
+            "back for testing."
+        )
 
     result = _fit_and_test(records, sample, settings, replication, monitor.part(0.05, 0.75 if maps else 1))
     if maps is None:
@@ -139,6 +147,11 @@ def _fit_and_test(
         )
     transects = Transects(sample)
     scores, traces = split_sample(sample, transects, settings, replication, monitor.part(fitted, split))
+    if scores["auc"].mean() < chance_auc(sample):
+        monitor.warn(
+            f"The AUC of {scores['auc'].mean():.2f} is within chance: with so many sites, noise reaches "
+            f"{min(chance_auc(sample), 1):.2f}. Do not use the map. Add sites, or other predictors."
+        )
     return SuitabilityResult(
         predictors=records.names,
         threshold=0.5 if records.background else sample.prevalence,
@@ -146,7 +159,7 @@ def _fit_and_test(
         absences=int((~sample.present).sum()),
         split_scores=scores,
         block_scores=_block_scores(records.places, sample, settings, replication, monitor.part(split, 1)),
-        curves=dict(zip(records.names, transects.curves(model, traces))),
+        curves=dict(zip(records.names, transects.curves(model, traces, settings.test_share))),
         seed=replication.seed,
         log_odds=model,
     )
@@ -192,5 +205,7 @@ def _with_maps(
         )
     names = tuple(map(str, years))
     return replace(
-        result, suitability=Raster(suitability, grid, names), extrapolation=Raster(outside, grid, names)
+        result,
+        suitability=Raster(suitability, grid, names, {THRESHOLD: repr(result.threshold)}),
+        extrapolation=Raster(outside, grid, names),
     )

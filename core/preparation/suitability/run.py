@@ -108,6 +108,6 @@ def _chart(name: str, curve: ResponseCurve, threshold: float) -> Chart:
             Series("Model", curve.values, curve.suitability, curve.low, curve.high),
             Series("Threshold", curve.values[[0, -1]], [threshold] * 2, kind="dashed"),
         ],
-        caption="Other predictors stay at their medians over the presences. The band holds 95 % of the "
-        "splits.",
+        caption="Other predictors stay at their medians over the presences. The band is a 95 % interval. It "
+        "leaves out errors in the choice of method and predictors.",
     )

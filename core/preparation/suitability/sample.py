@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...landscape.grid import Floats, Mask
+from ...landscape.grid import Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +15,8 @@ class Sample:
     """Records × predictors."""
     present: Mask
     weights: Floats
+    sites: Indices | None = None
+    """Where records repeat a site, its number."""
 
     @classmethod
     def of(cls, values: Floats, present: Mask, background: bool = False) -> Sample:
@@ -32,6 +34,5 @@ class Sample:
         return int(min(self.present.sum(), (~self.present).sum()))
 
     def select(self, chosen: Mask) -> Sample:
-        return replace(
-            self, values=self.values[chosen], present=self.present[chosen], weights=self.weights[chosen]
-        )
+        sites = None if self.sites is None else self.sites[chosen]
+        return Sample(self.values[chosen], self.present[chosen], self.weights[chosen], sites)

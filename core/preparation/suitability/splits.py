@@ -4,17 +4,53 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.random import Generator
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from ...errors import InputError
 from ...landscape.grid import Floats, Indices, Mask
 
 _BLOCKS_ALONG = 6
+_FEWEST_SITES = 15
+"""Fewer distinct names or rows of predictors are classes, not sites."""
+_MANY_REPEATS = 0.05
+_MOST_TRIES = 100
+
+
+def repeated_sites(values: Floats, places: Floats | None, labels: np.ndarray | None) -> Indices | None:
+    """Each record's site, if many share one. Records do if they have the same place, name or predictors."""
+    count, links = len(values), []
+    for key, fewest in ((places, 2), (labels, _FEWEST_SITES), (values, _FEWEST_SITES)):
+        if key is not None:
+            rows = np.flatnonzero(np.isfinite(key).all(axis=1))
+            _, first, same = np.unique(key[rows], axis=0, return_index=True, return_inverse=True)
+            if len(first) >= fewest:
+                links.append(np.array([rows, rows[first[same.ravel()]]]))
+    pairs = np.concatenate([np.zeros((2, 0), np.intp), *links], axis=1)
+    graph = sparse.csr_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (count, count))
+    distinct, sites = connected_components(graph, directed=False)
+    return sites if distinct < (1 - _MANY_REPEATS) * count else None
+
+
+def held_back_sites(present: Mask, sites: Indices, share: float, rng: Generator) -> Mask:
+    """Whole sites are held back, or a model would be tested on the sites that it had learnt."""
+    occupied = np.bincount(sites, present) > 0
+    for _ in range(_MOST_TRIES):
+        tested = stratified_test(occupied, share, rng)[sites]
+        if all(side.any() and np.ptp(present[side] * 1) for side in (tested, ~tested)):
+            return tested
+    raise InputError(
+        f"The records come from {len(occupied):,} sites, {occupied.sum():,} of them with a presence. That is too "
+        "few to fit a model to some and test it on others."
+    )
 
 
 def stratified_test(present: Mask, share: float, rng: Generator) -> Mask:
     """The same share of the presences and of the absences, and at least one of each."""
     tested = np.zeros(len(present), bool)
     for group in (np.flatnonzero(present), np.flatnonzero(~present)):
-        tested[rng.choice(group, max(1, round(share * len(group))), replace=False)] = True
+        if group.size:
+            tested[rng.choice(group, max(1, round(share * len(group))), replace=False)] = True
     return tested
 
 

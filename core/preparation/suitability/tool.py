@@ -4,7 +4,7 @@ from ...ensembles.parameters import Replication
 from ...parameters import RasterInput, TableInput, Text, VectorInput
 from ...report.styles import PROBABILITY, Style
 from ...toolkit.common_parameters import CELL_SIZE, CRS
-from ...toolkit.declaration import MODELS, Headline, RasterOutput, TableOutput, Tool
+from ...toolkit.declaration import MODELS, Correction, Headline, RasterOutput, TableOutput, Tool
 from .parameters import SuitabilitySettings, Timeline
 
 STATISTICS = (
@@ -29,6 +29,13 @@ TOOL = Tool(
     ),
     citation="The evaluation statistics and the prevalence threshold follow Zurell et al. 2012.",
     packages=("sklearn",),
+    corrections=(
+        Correction(
+            "whole-sites",
+            "Records of one site are now held back together, and the bands of the response curves are true 95 % "
+            "intervals.",
+        ),
+    ),
     parameters=(
         VectorInput(
             "points",

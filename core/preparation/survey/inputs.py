@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...ensembles.one_run import IS_MEAN, ONE_RUN
 from ...errors import InputError
 from ...landscape.grid import Floats, Grid, Mask
 from ...layers.bands import Band, are_years, band_labels, bands_in_year, choose_bands, open_bands
@@ -53,7 +56,7 @@ def read_survey_maps(
     crs: str | None,
     monitor: Monitor,
 ) -> SurveyMaps:
-    reference = open_reference(abundance, cell_size, crs)
+    reference = _one_population(abundance, open_reference(abundance, cell_size, crs), monitor)
     named = [(name, open_unless_array(source)) for name, source in _named(predictor_rasters)]
     layering = None if strata is None else open_unless_array(strata)
     others = [layering, *(layer for _, layer in named)]
@@ -77,6 +80,25 @@ def read_survey_maps(
     if layering is not None:
         gradient, valid = _read_gradient(open_raster(layering, grid), year, valid, area)
     return SurveyMaps(grid, label, truth, valid, gradient, layers)
+
+
+def _one_population(source: RasterSource, layer: RasterLayer, monitor: Monitor) -> RasterLayer:
+    """A mean of replicates has animals wherever any of them had, so its first replicate stands in for it."""
+    if IS_MEAN not in layer.tags:
+        return layer
+    if isinstance(source, (str, os.PathLike)):
+        for path in sorted(Path(source).parent.glob(f"{ONE_RUN}*.tif")):
+            first = open_raster(path)
+            if first.tags.get(ONE_RUN) == layer.tags[ONE_RUN] and IS_MEAN not in first.tags:
+                monitor.note(
+                    f"{layer.name} is a mean of replicates, so their first is surveyed: {first.name}."
+                )
+                return first
+    monitor.warn(
+        f"{layer.name} is a mean of replicates, which has animals in more cells than any real population. "
+        f"Survey the model's output {ONE_RUN} instead."
+    )
+    return layer
 
 
 def _named(rasters: Any) -> list[tuple[str, RasterSource]]:

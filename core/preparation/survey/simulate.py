@@ -83,8 +83,8 @@ def simulate_survey(
     cells = np.concatenate(sites)
     if (truth[valid] % 1).any():
         monitor.note(
-            "The abundance has fractions, as a mean of replicates does. At each site it was rounded up or "
-            "down at random, which keeps its mean. To survey one population, run the model with one replicate."
+            "The abundance has fractions. At each site it was rounded up or down at random, which keeps its "
+            "mean. If it is a mean of replicates, survey the model's output one_run instead."
         )
     animals = whole_animals(truth.flat[cells], generator(seed, 0, "animals"))
     count, detections = observe(

@@ -13,8 +13,8 @@ TOOL = Tool(
         "What would a field survey find? Visits random cells of any model's abundance map, of which no two "
         "touch, and may overlook animals there. The suitability tool takes the sites as they are, so you can "
         "test a distribution model against a known truth.\n\n"
-        "A fractional abundance, such as a mean of replicates, is rounded up or down at random: 0.3 is one "
-        "animal at three sites in ten."
+        "Given a model's mean of replicates, it surveys the first of them, which lies beside it as one_run. Any "
+        "other fractional abundance is rounded up or down at random: 0.3 is one animal at three sites in ten."
     ),
     citation="The design is the virtual ecologist of Zurell et al. (2009).",
     parameters=(

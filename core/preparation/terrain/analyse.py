@@ -11,8 +11,9 @@ from ...landscape.grid import Raster
 from ...layers.rasters import RasterSource, open_reference
 from ...layers.study_area import StudyArea
 from ...monitor import QUIET, Monitor
+from .inputs import terrain_on
 from .parameters import TerrainSettings
-from .surface import BYTES_PER_CELL, describe_terrain
+from .surface import BYTES_PER_CELL
 
 _PUBLISHED = TerrainSettings()
 _HEIGHTS_ON_EARTH = (-11_000, 9_000)
@@ -52,7 +53,7 @@ def analyse_terrain(
             f"{layer.name} has heights from {lowest:g} to {highest:g}, which are taken to be metres. "
             "Check its unit and its NoData value."
         )
-    terrain = describe_terrain(elevation, area.grid.cell_size, settings, monitor.part(0.1, 1).tick)
+    terrain = terrain_on(area.grid, elevation, settings, monitor.part(0.1, 1))
     return TerrainMaps(
         Raster(terrain.slope, area.grid, ("slope (°)",)),
         Raster(terrain.aspect, area.grid, ("aspect (°)",)),

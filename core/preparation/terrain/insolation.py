@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...landscape.grid import Floats
-from .parameters import TerrainSettings
+from .parameters import SOUTH, TerrainSettings
 
 
 def insolation_ratio(east: Floats, north: Floats, settings: TerrainSettings) -> Floats:
@@ -20,7 +20,8 @@ def insolation_ratio(east: Floats, north: Floats, settings: TerrainSettings) -> 
     >>> insolation_ratio(np.zeros(2), np.array([0.0, -1.0]), TerrainSettings()).tolist()
     [1.0, 0.2]
     """
-    zenith, azimuth = math.radians(settings.solar_zenith), math.radians(settings.solar_azimuth)
+    zenith = math.radians(settings.solar_zenith)
+    azimuth = math.radians(SOUTH if settings.solar_azimuth is None else settings.solar_azimuth)
     fall_to_sun = -(east * math.sin(azimuth) + north * math.cos(azimuth))
     cos_slope = 1 / np.sqrt(1 + east**2 + north**2)
     return np.maximum(cos_slope * (1 + math.tan(zenith) * fall_to_sun), settings.min_insolation)

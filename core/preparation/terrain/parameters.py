@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...parameters import Declared, Number, declare, illustrative, published
 
 PAPER = published("Zurell et al. 2009")
+SOUTH = 180.0
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,14 @@ class TerrainSettings(Declared):
         source=PAPER,
         advanced=True,
     )
-    solar_azimuth: float = declare(
+    solar_azimuth: float | None = declare(
         Number,
         "Solar azimuth",
-        "The sun's direction, clockwise from north. Use 0 in the southern hemisphere.",
-        180.0,
+        "The sun's direction, clockwise from north. Empty: towards the equator, and south on a map with no CRS.",
+        optional=True,
         unit="°",
         low=0,
         high=360,
-        source=PAPER,
         advanced=True,
     )
     min_insolation: float = declare(

@@ -2,11 +2,18 @@ from dataclasses import replace
 
 from ...report.styles import BLUES, CIVIDIS, MAGMA, Style
 from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM
-from ...toolkit.declaration import LANDSCAPE, Headline, RasterOutput, Tool
-from .parameters import TerrainSettings
+from ...toolkit.declaration import LANDSCAPE, Correction, Headline, RasterOutput, Tool
+from .parameters import SOUTH, TerrainSettings
 
 # Ends where it starts, as the compass does: dark in the north and light in the south.
 _COMPASS = ("#2f1436", "#6276ba", "#e2d9e2", "#b25652", "#2f1436")
+
+SUN_CORRECTION = Correction(
+    "hemisphere",
+    "South of the equator, the sun now stands in the north.",
+    lambda values: values["solar_azimuth"] == SOUTH,
+    {"solar_azimuth": SOUTH},
+)
 
 TOOL = Tool(
     id="terrain",
@@ -18,6 +25,7 @@ TOOL = Tool(
         "suitability."
     ),
     citation="The equations are those of Zurell et al. (2009), as its supplement describes them.",
+    corrections=(SUN_CORRECTION,),
     parameters=(
         DEM,
         *TerrainSettings.parameters(),

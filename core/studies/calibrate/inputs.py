@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Sequence
+import zlib
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from ...ensembles.one_run import ONE_RUN
 from ...errors import InputError
 from ...landscape.grid import Grid, Indices, Raster
 from ...layers.bands import choose_bands
@@ -21,12 +23,16 @@ from ..common.footprints import Footprint, totals
 from ..common.predictions import counts_output, observations_on
 from ..common.study import Study
 from ..common.trials import Trial, TrialResult
-from .rejection import chance_of_a_sighting, site_groups
+from .rejection import sightings, site_groups
+from .tool import IN_A_PAIR
 
 
 @dataclass(frozen=True, eq=False)
 class SurveyProbe:
-    """The mean count or occupancy that each group of sites would show."""
+    """The mean count or occupancy of each group of sites, in one simulated survey of one population.
+
+    A mean of replicates would vary less than the real survey does, and so give too narrow a posterior.
+    """
 
     grid: Grid
     band: str | None
@@ -34,29 +40,28 @@ class SurveyProbe:
     groups: Sequence[Indices]
     are_counts: bool
     detection: float
-    replicates: int
+    per_animal: float
+    """What was counted, for each of what the model maps."""
 
     @cached_property
     def key(self) -> str:
         places = [(each.top, each.left, each.shares.shape) for each in self.footprints]
         groups = [group.tolist() for group in self.groups]
-        details = [self.band, self.are_counts, self.detection, self.replicates, places, groups]
+        details = [self.band, self.are_counts, self.detection, self.per_animal, places, groups]
         digest = hashlib.sha256(repr(details).encode())
         for footprint in self.footprints:
             digest.update(footprint.shares.tobytes())
         return digest.hexdigest()
 
     def __call__(self, tool: Tool, results: Results) -> list[float]:
-        raster = results.rasters[counts_output(tool)]
+        raster = results.rasters.get(ONE_RUN) or results.rasters[counts_output(tool)]
         if raster.grid.bounds != self.grid.bounds or raster.grid.shape != self.grid.shape:
             raise InputError("A parameter that changes the grid cannot be calibrated against a survey.")
         bands = raster.bands[choose_bands(raster.band_names or ("",), self.band)]
         animals = totals(self.footprints, bands.sum(axis=0))
-        if self.are_counts:
-            seen = animals * self.detection
-        else:
-            seen = chance_of_a_sighting(animals, self.detection, self.replicates)
-        return [float(seen[group].mean()) for group in self.groups]
+        rng = np.random.default_rng(zlib.crc32(animals.tobytes()))
+        seen = sightings(animals * self.per_animal, self.detection, rng)
+        return [float((seen if self.are_counts else seen > 0)[group].mean()) for group in self.groups]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +71,28 @@ class Evidence:
     probe: SurveyProbe | None
     numbers: dict[str, int]
     """Headlines on the sites."""
+    pooled: Collection[str] = ()
+    """The targets that describe many runs together."""
 
     @property
     def observed(self) -> dict[str, float]:
         return {**self.targets, **self.survey}
 
     def simulated(self, result: TrialResult) -> list[float]:
-        return [*map(result.mean, self.targets), *result.probed]
+        values = (
+            result.mean(name) if name in self.pooled else result.numbers.get(name, [np.nan])[0]
+            for name in self.targets
+        )
+        return [*values, *result.probed]
 
 
 def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
     targets = _read_targets(job["targets"] or "", study)
+    pooled = [name for name in targets if study.headline(name).pooled]
     if job["observations"] is None:
         if not targets:
             raise InputError("Give observations, or targets such as final_population=3000.")
-        return Evidence(targets, {}, None, {})
+        return Evidence(targets, {}, None, {}, pooled)
     (baseline,) = study.run([Trial(keep_map=counts_output(study.tool))], monitor)
     counts = cast(Raster, baseline.map)
     survey, values = observations_on(job, counts, "sum")
@@ -94,11 +106,22 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
         list(groups.values()),
         survey.are_counts,
         job["detection_probability"],
-        study.values["replicates"],
+        _counted_per_animal(job, study, survey.are_counts),
     )
     noun = "mean count" if survey.are_counts else "occupancy"
     means = {f"{noun}, {name}": float(survey.values[group].mean()) for name, group in groups.items()}
-    return Evidence(targets, means, probe, {"site_count": len(x), "sites_left_out": survey.left_out})
+    return Evidence(targets, means, probe, {"site_count": len(x), "sites_left_out": survey.left_out}, pooled)
+
+
+def _counted_per_animal(job: Job, study: Study, are_counts: bool) -> float:
+    mapped = study.answer.counted
+    if job["counted"] is None and are_counts:
+        job.monitor.warn(
+            f"The counts are taken to be of {mapped}, which is what {study.tool.id} maps. Adults are twice as "
+            "many as pairs or females, so a mistake would double or halve the density. Say what was counted "
+            "(counted)."
+        )
+    return IN_A_PAIR[job["counted"] or mapped] / IN_A_PAIR[mapped]
 
 
 def _read_targets(text: str, study: Study) -> dict[str, float]:

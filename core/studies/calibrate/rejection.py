@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
 from ...ensembles.moments import central_interval
 from ...errors import InputError
-from ...landscape.grid import Floats, Indices
+from ...landscape.grid import Counts, Floats, Indices
 
 _CLASSES = 4
 _FEWEST_IN_A_GROUP = 5
@@ -125,14 +126,6 @@ def site_groups(predicted: Floats, x: Floats, y: Floats) -> dict[str, Indices]:
     return {"all sites": np.arange(len(x)), **{name: np.flatnonzero(mask) for name, mask in parts.items()}}
 
 
-def chance_of_a_sighting(mean_animals: Floats, detection: float, replicates: int) -> Floats:
-    """From the mean over replicates: 1 − (1 − p/R)^(R·mean), where a fraction is the chance of one more.
-
-    It is exact for one replicate, and for any number where the animals at a site are a Poisson count.
-
-    >>> chance_of_a_sighting(np.array([0, 0.3, 2]), 0.5, 1).round(3).tolist()
-    [0.0, 0.15, 0.75]
-    """
-    whole, fraction = np.divmod(mean_animals * replicates, 1)
-    share = detection / replicates
-    return 1 - (1 - share) ** whole * (1 - fraction * share)
+def sightings(animals: Floats, detection: float, rng: Generator) -> Counts:
+    """What one survey would count. A site that covers part of a cell holds a fraction: the chance of one more."""
+    return rng.binomial(np.floor(animals + rng.random(len(animals))).astype(np.int64), detection)

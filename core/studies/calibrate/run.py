@@ -35,13 +35,16 @@ def run(job: Job) -> Results:
         sets = _draw(ranges, count, study.values["seed"])
         # On one seed, the posterior would hold that seed's luck and leave out the model's own noise.
         seeds = [(study.values["seed"] + 1 + index) % MAX_SEED for index in range(count)]
+        # What was observed is one population, so one replicate stands for it.
+        replicates = study.values["replicates"]
+        study.values["replicates"] = replicates if evidence.pooled else 1
         trials = [Trial({**values, "seed": seed}, probe=evidence.probe) for values, seed in zip(sets, seeds)]
         simulated = np.array(
             [evidence.simulated(each) for each in run_varied(study, trials, job.monitor.part(0.02, 1))]
         )
         samples = [list(values.values()) for values in sets]
         posterior = reject_samples(samples, simulated, list(evidence.observed.values()), keep)
-        record = study.record_with(sets[posterior.central])
+        record = study.record_with({**sets[posterior.central], "replicates": replicates})
     _warn_of_priors(ranges, posterior, job.monitor)
     _warn_of_misfit(evidence.observed, simulated, posterior, job.monitor)
     return Results(
@@ -65,6 +68,8 @@ def run(job: Job) -> Results:
         records={"calibrated": record},
         charts=[chart for index, each in enumerate(ranges) for chart in _charts(each, index, posterior)],
         unused=unused_parameters(job),
+        caveat="The intervals cover chance in the population and in the survey. They take the model, its other "
+        "parameters and the detection probability to be right.",
     )
 
 
@@ -113,8 +118,8 @@ def _posterior_table(ranges: Sequence[Range], posterior: Posterior) -> Columns:
     return {
         "parameter": [each.name for each in ranges],
         "median": posterior.median,
-        "low": posterior.interval[0],
-        "high": posterior.interval[1],
+        "low": np.maximum(posterior.interval[0], [each.low for each in ranges]),
+        "high": np.minimum(posterior.interval[1], [each.high for each in ranges]),
         "prior_low": [each.low for each in ranges],
         "prior_high": [each.high for each in ranges],
         "sd_over_prior_sd": posterior.spread_ratio,

@@ -1,10 +1,12 @@
 from dataclasses import replace
 
-from ...parameters import Number, Text, illustrative
-from ...toolkit.declaration import DECISIONS, Headline, RecordOutput, TableOutput, Tool
+from ...parameters import Choice, Number, Text, illustrative
+from ...toolkit.declaration import DECISIONS, Correction, Headline, RecordOutput, TableOutput, Tool
 from ..common.observation_parameters import BAND, OBSERVATION_FIELDS, OBSERVATIONS, SQUARE_SIZE
 from ..common.parameters import BASELINE, STUDY_PARAMETERS
 from ..common.range_parameters import RANGE_PARAMETERS
+
+IN_A_PAIR = {"pairs": 1, "females": 1, "adults": 2}
 
 TOOL = Tool(
     id="calibrate",
@@ -19,11 +21,27 @@ TOOL = Tool(
         "baseline's prediction, and of four quarters of the map. Finished runs are kept in the results "
         "folder, so a stopped study resumes."
     ),
+    corrections=(
+        Correction(
+            "one-population",
+            "Each sample is now one population and one survey of it, as the observations are. Means of replicates "
+            "made the posterior too narrow.",
+        ),
+    ),
     parameters=(
         BASELINE,
         *RANGE_PARAMETERS,
         replace(OBSERVATIONS, optional=True),
         *OBSERVATION_FIELDS,
+        Choice(
+            "counted",
+            "What was counted",
+            "pairs (or territories, or singing males), females, or adults of both sexes. Empty: what the model "
+            "maps, with a warning.",
+            optional=True,
+            options=tuple(IN_A_PAIR),
+            parent="observations",
+        ),
         SQUARE_SIZE,
         BAND,
         Number(

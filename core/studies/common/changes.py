@@ -33,6 +33,8 @@ class Change:
     remove: bool
     cover_crs: str | None = None
     """For land cover that has none."""
+    habitat_direction: int = 0
+    """1 if it adds edges or patches, −1 if it takes them away, and 0 for a change of land cover."""
 
     @property
     def key(self) -> str:
@@ -90,9 +92,9 @@ def read_change(
             features.numbers(code_field, CODE, code) if code_field else np.full(len(features), code)
         )
     remove = job[f"{prefix}action"] == "remove"
-    return Change(
-        replace(features, attributes=attributes), kind, remove, area.assumed_crs if area else None
-    ), features
+    direction = (-1 if remove else 1) if kind == "line" or _habitat_input(tool) else 0
+    crs = area.assumed_crs if area else None
+    return Change(replace(features, attributes=attributes), kind, remove, crs, direction), features
 
 
 def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> StudyArea | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Callable
 
 import numpy as np
 from shapely.geometry import box
@@ -13,7 +14,7 @@ from shapely.ops import unary_union
 
 from ...errors import InputError
 from ...landscape.features import Features, simple_parts
-from ...landscape.grid import Floats, Grid, block_sums
+from ...landscape.grid import Floats, Grid, Mask, block_sums
 from ...layers.backends import backend
 from ...layers.bands import choose_bands
 from ...layers.rasters import RasterLayer
@@ -36,14 +37,22 @@ class Observations:
     values: Floats
     """The highest of each year's visits, as a mean over years. For presences, the share of years."""
     are_counts: bool
+    visits: Floats | None = None
+    """In a year, as a mean over years."""
+    effort: Floats | None = None
+    """Of a visit, as a mean over visits."""
 
 
 @dataclass(frozen=True, eq=False)
 class MappedObservations(Observations):
     """Those that lie on a map, in its CRS."""
 
-    footprints: Sequence[Footprint]
-    left_out: int
+    footprints: Sequence[Footprint] = ()
+    left_out: int = 0
+    areas: Floats = field(default_factory=lambda: np.empty(0))
+    """In m², with the parts that are off the map."""
+    are_cells: bool = False
+    """They are points, and each stands for its cell."""
 
 
 def read_observations(
@@ -53,6 +62,7 @@ def read_observations(
     presence_fields: Sequence[str] | None = None,
     site_field: str | None = None,
     year_field: str | None = None,
+    effort_field: str | None = None,
     monitor: Monitor = QUIET,
 ) -> Observations:
     """Several fields are visits, as are the rows of one site and year.
@@ -83,25 +93,40 @@ def read_observations(
     if blank := int(np.isnan(highest).sum()):
         monitor.warn(f"{blank:,} rows of {layer.name} have no value in {', '.join(fields)}, and are skipped.")
     places = [row if shape is None else shape.wkb for row, shape in enumerate(layer.geometries)]
-    first_rows, values = _by_site(
-        highest,
+    effort = table.numbers(effort_field, 0, optional=True) if effort_field else np.ones(len(table))
+    if (unknown := ~np.isnan(highest) & ~(effort > 0)).any():
+        raise InputError(
+            f"{table.where(int(unknown.argmax()), effort_field or '')}: the effort must be above 0."
+        )
+    rows_by_year = _by_site(
+        ~np.isnan(highest),
         table.texts(site_field) if site_field else places,
         table.texts(year_field) if year_field else [""] * len(table),
     )
+
+    def over_years(values: Floats, of_year: Callable[[Floats], float]) -> Floats:
+        return np.array([np.mean([of_year(values[rows]) for rows in years]) for years in rows_by_year])
+
+    values = over_years(highest, np.max)
     monitor.note(
         f"{layer.name} has {'counts' if are_counts else 'presences'} in {', '.join(fields)}: "
         f"{len(table) - blank:,} rows at {len(values):,} sites."
     )
-    return Observations(layer.select(first_rows), values, are_counts)
+    return Observations(
+        layer.select([years[0][0] for years in rows_by_year]),
+        values,
+        are_counts,
+        over_years(np.isfinite(visits).sum(axis=0), np.sum),
+        over_years(effort, np.mean),
+    )
 
 
-def _by_site(seen: Floats, sites: Sequence[Hashable], years: Sequence[str]) -> tuple[list[int], Floats]:
-    found: dict[Hashable, tuple[int, dict[str, float]]] = {}
-    for row in np.flatnonzero(~np.isnan(seen)).tolist():
-        _, by_year = found.setdefault(sites[row], (row, {}))
-        by_year[years[row]] = max(by_year.get(years[row], 0), seen[row])
-    means = [np.mean(list(by_year.values())) for _, by_year in found.values()]
-    return [row for row, _ in found.values()], np.array(means)
+def _by_site(used: Mask, sites: Sequence[Hashable], years: Sequence[str]) -> list[list[list[int]]]:
+    """For each site and each of its years, the rows."""
+    found: dict[Hashable, dict[str, list[int]]] = {}
+    for row in np.flatnonzero(used).tolist():
+        found.setdefault(sites[row], {}).setdefault(years[row], []).append(row)
+    return [list(by_year.values()) for by_year in found.values()]
 
 
 def place_observations(
@@ -113,7 +138,7 @@ def place_observations(
     on_map = area.features(
         replace(sites, attributes={"site": range(len(sites))}), "polygon" if has_squares else "point"
     )
-    kept, shapes, footprints, partial = [], [], [], 0
+    kept, shapes, footprints, areas, partial = [], [], [], [], 0
     for site, shape in zip(on_map.attributes["site"], on_map.geometries):
         area.monitor.check()
         outline = shape if has_squares else _around(shape, grid, square_size)
@@ -123,6 +148,7 @@ def place_observations(
             kept.append(site)
             shapes.append(shape)
             footprints.append(footprint)
+            areas.append(outline.area)
             partial += mapped < 0.95
     if not kept:
         raise InputError(f"Every site of {sites.name} lies off the map or on NoData.")
@@ -138,7 +164,15 @@ def place_observations(
         )
     placed = replace(sites.select(kept), geometries=shapes, crs=grid.crs)
     return MappedObservations(
-        placed, observations.values[kept], observations.are_counts, footprints, left_out
+        placed,
+        observations.values[kept],
+        observations.are_counts,
+        None if observations.visits is None else observations.visits[kept],
+        None if observations.effort is None else observations.effort[kept],
+        footprints,
+        left_out,
+        np.array(areas),
+        not (has_squares or square_size),
     )
 
 

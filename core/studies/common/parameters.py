@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ...ensembles.parameters import Replication
-from ...parameters import Choice, Field, Number, Parameter, RecordInput, Text
+from ...parameters import Choice, Field, Flag, Number, Parameter, RecordInput, Text
+from ...toolkit.declaration import Correction
 
 BASELINE = RecordInput("baseline", "Baseline run", "The run.json in the results folder of any model.")
 MEASURE = Text(
@@ -11,6 +12,15 @@ MEASURE = Text(
     "Headline number to judge by",
     "Its name in summary.json. Empty: the model's main one, such as total_pairs.",
     optional=True,
+)
+DRAW_SCORES = Flag(
+    "draw_scores",
+    "Allow for uncertain habitat scores",
+    "Each pair of replicates draws its own scores, which shows how far the effect rests on them. Use 40 "
+    "replicates or more. Otherwise intervals cover chance alone.",
+)
+PAIRED_INTERVALS = Correction(
+    "rare-effects", "Intervals now allow for effects that are too rare for the replicates to have met them."
 )
 SCHEDULER = Text(
     "scheduler",

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...errors import InputError
 from ...landscape.grid import Floats
 from ...layers.rasters import RasterSource, open_raster
 from ...layers.study_area import StudyArea
 from ...toolkit.declaration import Job, Tool
+from .footprints import totals
 from .observation_parameters import OBSERVATION_FIELDS
 from .observations import MappedObservations, place_observations, read_observations, read_prediction
+
+_SMALL_CELL = 250
+_FAR_MORE = 4
 
 
 def counts_output(tool: Tool) -> str:
@@ -20,8 +26,24 @@ def counts_output(tool: Tool) -> str:
 def observations_on(job: Job, prediction: RasterSource, method: str) -> tuple[MappedObservations, Floats]:
     """The sites that lie on the prediction, and its chosen band."""
     fields = {parameter.name: job[parameter.name] for parameter in OBSERVATION_FIELDS}
-    observations = read_observations(job["observations"], **fields, monitor=job.monitor)
+    observations = read_observations(
+        job["observations"], **fields, effort_field=job.values.get("effort_field"), monitor=job.monitor
+    )
     layer = open_raster(prediction)
     area = StudyArea.around(layer, [observations.sites], crs=job.values.get("crs"), monitor=job.monitor)
     values = read_prediction(layer, area, job["band"], method)
-    return place_observations(observations, area, values, job["square_size"]), values
+    survey = place_observations(observations, area, values, job["square_size"])
+    if survey.are_cells and method == "sum":
+        _warn_of_point_counts(survey, values, area)
+    return survey, values
+
+
+def _warn_of_point_counts(survey: MappedObservations, values: Floats, area: StudyArea) -> None:
+    size, seen = area.grid.cell_size, float(survey.values.mean())
+    held = max(float(totals(survey.footprints, values).mean()), float(np.nanmean(values)))
+    if size <= _SMALL_CELL and seen > _FAR_MORE * held > 0:
+        area.monitor.warn(
+            f"Each point is held against its own cell of {size:g} m, but {seen / held:,.0f} times as many animals "
+            "were seen as such a cell holds. If the observers counted the land around them, set square_size: "
+            "1.77 times their radius gives the same area."
+        )

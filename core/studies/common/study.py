@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,9 +16,9 @@ from ...files import run_records
 from ...memory import require_memory
 from ...monitor import Monitor
 from ...parameters import FileInput
-from ...toolkit.declaration import Answer, Headline, Job, Tool
+from ...toolkit.declaration import PRESET_VALUES, Answer, Headline, Job, Tool
+from ...toolkit.recall import reasons, recall
 from ...toolkit.registry import all_tools
-from ...toolkit.runner import recall
 from .executors import Executor, open_executor
 from .journal import Journal
 from .trials import Order, Trial, TrialResult, cache_for, carry_out
@@ -32,6 +33,12 @@ def open_study(job: Job) -> Iterator[Study]:
     """For a tool with `BASELINE` and `STUDY_PARAMETERS`."""
     tool, values = recall_model(job["baseline"], job.monitor)
     values.update({name: job[name] for name in ("seed", "replicates") if job[name] is not None})
+    if job.values.get("draw_scores"):
+        if not (tool.answer and tool.answer.draws):
+            raise InputError(
+                f"{tool.id} has no scores to draw (draw_scores). Use sensitivity to see what its parameters do."
+            )
+        values[tool.answer.draws] = True
     job.monitor.note(
         f"The runs of {tool.id} have seed = {values['seed']} and replicates = {values['replicates']}."
     )
@@ -44,11 +51,17 @@ def open_study(job: Job) -> Iterator[Study]:
 
 
 def recall_model(record: str, monitor: Monitor) -> tuple[Tool, dict[str, Any]]:
-    tool, values = recall(Path(record), monitor)
+    earlier = recall(Path(record), monitor)
+    tool, values = earlier.tool, earlier.values
     if tool.answer is None:
         models = ", ".join(name for name, other in all_tools().items() if other.answer)
         raise InputError(f"{record} is a run of {tool.id}, which is no model. Give a run of {models}.")
     tool.require_packages()
+    if earlier.corrections:
+        monitor.warn(
+            f"{'/'.join(Path(record).parts[-2:])} was recorded before {tool.id} was corrected, so the numbers "
+            f"here may differ from those in its folder. Run it again (rerun). {reasons(earlier.corrections)}"
+        )
     return tool, values
 
 
@@ -60,6 +73,7 @@ class Study:
         self._executor, self._threads, self._job = executor, threads, job
         self._journal = Journal(job.folder)
         self._checksums: dict[Path, str | None] = {}
+        self._warned: set[str] = set()
 
     @property
     def answer(self) -> Answer:
@@ -94,11 +108,23 @@ class Study:
             results[key] = result
             if not order.trial.keep_map:
                 self._journal.add(key, vars(result))
-        for message in list(dict.fromkeys(message for key in keys for message in results[key].warnings))[
-            :_MOST_WARNINGS
-        ]:
-            monitor.warn(message)
+        for message in (message for key in keys for message in results[key].warnings):
+            self._warn_once(message, monitor)
         return [results[key] for key in keys]
+
+    def is_changed(self, trial: Trial) -> bool:
+        return self._order(trial, 1).key != self._order(replace(trial, parameters={}, changes=()), 1).key
+
+    @property
+    def draws_scores(self) -> bool:
+        return bool(self.answer.draws and self.values[self.answer.draws])
+
+    def _warn_once(self, message: str, monitor: Monitor) -> None:
+        """Many runs give the same warning with other figures. The first stands for all."""
+        kind = re.sub(r"[-+−]?\d[\d,.]*", "", message)
+        if kind not in self._warned and len(self._warned) < _MOST_WARNINGS:
+            self._warned.add(kind)
+            monitor.warn(message)
 
     def fix_open_ends(self, others: Sequence[Trial], monitor: Monitor) -> dict[str, float]:
         """Fixes the parameters that were left to the model, and that it reports under the same name.
@@ -133,7 +159,15 @@ class Study:
             run_records.record_input(path, self._job.folder, checksum)
             for path, checksum in self._inputs(values).items()
         ]
-        return run_records.RunRecord(self.tool.id, values, values.get("seed"), inputs).encode()
+        presets = values.pop(PRESET_VALUES, {})
+        return run_records.RunRecord(
+            self.tool.id,
+            values,
+            values.get("seed"),
+            inputs,
+            presets=presets,
+            corrections=self.tool.correction_names,
+        ).encode()
 
     def _order(self, trial: Trial, threads: int) -> Order:
         values = self.tool.accept({**self.values, **trial.parameters, "workers": threads})

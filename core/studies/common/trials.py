@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Callable, Protocol
@@ -13,8 +13,9 @@ import numpy as np
 
 from .... import __version__
 from ...cache import Cache
+from ...ensembles.batches import Batches
 from ...errors import InputError
-from ...landscape.grid import Raster
+from ...landscape.grid import Floats, Raster
 from ...memory import one_of
 from ...monitor import Monitor, ignore
 from ...toolkit.declaration import Job, Results, Tool
@@ -41,6 +42,8 @@ class Trial:
     probe: Probe | None = None
     keep_map: str | None = None
     """A raster to bring back. Such a run is too large for the journal."""
+    in_batches: bool = False
+    """Brings back the main map's batches too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,8 @@ class TrialResult:
     probed: list[float]
     map: Raster | None = None
     preset_values: dict[str, float] = field(default_factory=dict)
+    batches: Sequence[Floats] = ()
+    """For each band of `map`, its means over batches of replicates."""
 
     def mean(self, name: str) -> float:
         """Over the replicates in which it is defined, and NaN if there are none."""
@@ -78,6 +83,7 @@ class Order:
         described = [
             self.version,
             self.tool,
+            find_tool(self.tool).correction_names,
             self.inputs,
             settings,
             [change.key for change in self.trial.changes],
@@ -103,7 +109,11 @@ def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
     warnings: list[str] = []
     monitor = Monitor(note=ignore, warn=warnings.append, cancelled=stopped)
     values = apply_changes(tool, order.values, trial.changes)
-    job = Job(values, monitor, cache=cache_for(order.inputs), needs_maps=bool(trial.probe or trial.keep_map))
+    batches = Batches() if trial.in_batches else None
+    needs_maps = bool(trial.probe or trial.keep_map)
+    job = Job(
+        values, monitor, cache=cache_for(order.inputs), needs_maps=needs_maps, batches=batches, in_study=True
+    )
     with one_of(order.at_once):
         results = tool.run(job)
     return TrialResult(
@@ -115,4 +125,5 @@ def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
         trial.probe(tool, results) if trial.probe else [],
         results.rasters.get(trial.keep_map or ""),
         {name: value for name, value in results.preset_values.items() if name not in results.unused},
+        batches.means() if batches else (),
     )

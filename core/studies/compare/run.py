@@ -1,19 +1,22 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...ensembles.differences import Difference, difference
 from ...errors import InputError
 from ...landscape.grid import Raster
-from ...layers.study_area import StudyArea
+from ...monitor import Monitor
 from ...parameters import FileInput
-from ...toolkit.declaration import QUALIFIERS, Headline, Job, RasterOutput, Results
+from ...toolkit.declaration import PRESET_VALUES, QUALIFIERS, Headline, Job, Results
 from ..common.changes import read_change
-from ..common.differences import difference
+from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study, recall_model
 from ..common.trials import Trial
+from .summaries import difference_maps
 
 _SHARED = ("seed", "replicates", "workers")
 
@@ -26,20 +29,34 @@ def run(job: Job) -> Results:
             name: fixed.get(name) if value is None else value for name, value in scenario.parameters.items()
         }
         trials = [
-            replace(trial, keep_map=study.answer.map)
+            replace(trial, keep_map=study.answer.map, in_batches=True)
             for trial in (Trial(), replace(scenario, parameters=parameters))
         ]
         before, after = study.run(trials, job.monitor.part(0.3, 1))
+        changed = study.is_changed(trials[1])
     headlines = [
         item
         for item in study.tool.outputs_of(Headline)
         if item is measure or not item.name.endswith(QUALIFIERS)
     ]
     found = {
-        item: difference(before.numbers.get(item.name, np.nan), after.numbers.get(item.name, np.nan))
+        item: difference(
+            before.numbers.get(item.name, np.nan),
+            after.numbers.get(item.name, np.nan),
+            changed and item.name not in fixed,
+        )
         for item in headlines
     }
-    main = found[measure]
+    main, maps = found[measure], difference_maps(before, after, study, job.monitor)
+    if changed:
+        _warn_of_chance(main, maps, study.values["replicates"], job.monitor)
+    if not scenario.parameters:
+        name_the_trap(study, measure.name, scenario.changes, [main], job.monitor)
+    drawn = (
+        drawn_effect(*(side.numbers.get(measure.name, np.nan) for side in (before, after)))
+        if study.draws_scores
+        else ()
+    )
     fields = ("baseline", "scenario", "change", "low", "high", "margin", "unpaired_margin")
     return Results(
         numbers={
@@ -48,14 +65,16 @@ def run(job: Job) -> Results:
             "difference_high": main.high,
             "baseline_value": main.baseline,
             "scenario_value": main.scenario,
+            **dict(zip(("drawn_difference", "drawn_difference_low", "drawn_difference_high"), drawn)),
         },
-        rasters={"difference_map": _map_difference(before.map, after.map, study, job)}
-        if before.map and after.map
-        else {},
+        rasters=maps,
+        caveat=caveat(study),
         units={
-            **dict.fromkeys(("difference", "baseline_value", "scenario_value"), measure.in_words),
-            "difference_map": "".join(
-                item.in_words for item in study.tool.outputs if item.name == study.answer.map
+            **dict.fromkeys(
+                ("difference", "drawn_difference", "baseline_value", "scenario_value"), measure.in_words
+            ),
+            **dict.fromkeys(
+                maps, "".join(item.in_words for item in study.tool.outputs if item.name == study.answer.map)
             ),
         },
         tables={
@@ -77,11 +96,13 @@ def _scenario(job: Job, study: Study) -> Trial:
                 "of one model."
             )
         parameters = {name: value for name, value in recorded.items() if name not in _SHARED}
+        if job["draw_scores"]:
+            parameters.pop(study.answer.draws or "")
     files = {item.name for item in study.tool.parameters if isinstance(item, FileInput)}
     for setting in job["parameters"] or ():
         name, equals, value = (part.strip() for part in setting.partition("="))
         name = name.lower().replace("-", "_")
-        if not equals or name in (*files, *_SHARED):
+        if not equals or name in (*files, *_SHARED, PRESET_VALUES):
             raise InputError(
                 f"{setting} is no change of a parameter. Write name=value. For other input files, give a "
                 "second run (scenario)."
@@ -99,23 +120,26 @@ def _scenario(job: Job, study: Study) -> Trial:
     return Trial(parameters, tuple(changes))
 
 
-def _map_difference(before: Raster, after: Raster, study: Study, job: Job) -> Raster:
-    output = next(item for item in study.tool.outputs_of(RasterOutput) if item.name == study.answer.map)
-    if output.temporal:
-        before, after = (
-            Raster(raster.bands[-1], raster.grid, before.band_names[-1:]) for raster in (before, after)
+def _warn_of_chance(
+    effect: Difference, maps: Mapping[str, Raster], replicates: int, monitor: Monitor
+) -> None:
+    if np.isnan(effect.margin):
+        monitor.warn(
+            "The difference has no interval, so it cannot be told from chance. It needs 2 replicates or more, "
+            "and a number that each of them gives (measure)."
         )
-    if before.band_names != after.band_names:
-        raise InputError(
-            f"The baseline maps {', '.join(before.band_names)} and the scenario "
-            f"{', '.join(after.band_names)}. They must be the same."
+    elif not effect.is_clear:
+        needed = effect.replicates_to_settle(replicates)
+        monitor.warn(
+            f"The difference, {effect.change:+,.3g} ± {effect.margin:,.3g}, is within chance. "
+            + (
+                f"It would take about {needed:,} replicates to settle an effect of that size."
+                if needed
+                else f"With {4 * replicates:,} replicates the interval would be half as wide or less."
+            )
         )
-    counted = output.name == study.answer.counts
-    grid = before.grid.grown_to(after.grid.bounds) if before.grid.crs == after.grid.crs else before.grid
-    area = StudyArea(grid, job.monitor)
-    first, second = (
-        np.array(list(area.bands(raster, "sum" if counted else "bilinear"))) for raster in (before, after)
-    )
-    # Where only one side has a map, the other has no animals.
-    change = np.nan_to_num(second) - np.nan_to_num(first)
-    return Raster(np.where(np.isnan(first) & np.isnan(second), np.nan, change), grid, before.band_names)
+    elif maps and not np.nan_to_num(maps["clear_difference_map"].values).any():
+        monitor.warn(
+            "The total differs clearly, but no single cell does, so the map of clear differences is empty. Try "
+            f"{4 * replicates:,} replicates."
+        )

@@ -1,7 +1,16 @@
 from ...parameters import RecordInput, Text, VectorInput
 from ...report.styles import BROWN_TO_GREEN, Style
 from ...toolkit.declaration import DECISIONS, Headline, RasterOutput, TableOutput, Tool
-from ..common.parameters import BASELINE, MEASURE, STUDY_PARAMETERS, change_parameters
+from ..common.parameters import (
+    BASELINE,
+    DRAW_SCORES,
+    MEASURE,
+    PAIRED_INTERVALS,
+    STUDY_PARAMETERS,
+    change_parameters,
+)
+
+_CHANGE = Style(BROWN_TO_GREEN, centred=True, fade=0.1)
 
 TOOL = Tool(
     id="compare",
@@ -13,6 +22,7 @@ TOOL = Tool(
         "polygons, lines or parameters.\n\n"
         "Both sides are run with the same random numbers, so that a small change is not lost in noise."
     ),
+    corrections=(PAIRED_INTERVALS,),
     parameters=(
         BASELINE,
         RecordInput(
@@ -41,15 +51,22 @@ TOOL = Tool(
             many=True,
         ),
         MEASURE,
+        DRAW_SCORES,
         *STUDY_PARAMETERS,
     ),
     outputs=(
         RasterOutput(
+            "clear_difference_map",
+            "Clear differences",
+            "Scenario minus baseline in the model's main map, and 0 where that is within chance.",
+            shown=True,
+            style=_CHANGE,
+        ),
+        RasterOutput(
             "difference_map",
             "Scenario minus baseline",
-            "The model's main map, in its last year.",
-            shown=True,
-            style=Style(BROWN_TO_GREEN, centred=True, fade=0.1),
+            "In every cell, chance included. It is of the last year.",
+            style=_CHANGE,
         ),
         TableOutput(
             "differences",
@@ -60,6 +77,15 @@ TOOL = Tool(
         Headline("difference", "Difference", "Scenario minus baseline, in the chosen headline number."),
         Headline("difference_low", "Difference, lower limit", "Of its paired 95 % interval."),
         Headline("difference_high", "Difference, upper limit", "Of its paired 95 % interval."),
+        Headline(
+            "drawn_difference", "Difference for one set of scores", "With draw_scores: the median draw."
+        ),
+        Headline(
+            "drawn_difference_low", "Difference for one set of scores, lower limit", "Of 95 % of the draws."
+        ),
+        Headline(
+            "drawn_difference_high", "Difference for one set of scores, upper limit", "Of 95 % of the draws."
+        ),
         Headline("baseline_value", "Baseline", "The chosen headline number."),
         Headline("scenario_value", "Scenario", "The chosen headline number."),
     ),

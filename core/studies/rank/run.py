@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...ensembles.differences import Difference, difference, rare_event_size
 from ...ensembles.parameters import MAX_SEED
 from ...errors import InputError
 from ...landscape.features import Features
@@ -14,8 +15,9 @@ from ...monitor import Monitor, ignore
 from ...parameters import Number
 from ...report.contents import Chart, Series
 from ...toolkit.declaration import Job, Results
+from ...toolkit.reporting import defined
 from ..common.changes import Change, read_change
-from ..common.differences import Difference, difference
+from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study
 from ..common.trials import Trial
 from .budget import fill_budget
@@ -34,10 +36,18 @@ def run(job: Job) -> Results:
         effects_of = _Effects(study, change, measure.name)
         study.fix_open_ends([], job.monitor.part(0, 0.02))
         ranking = job.monitor.part(0.02, 1 if job["budget"] is None else 0.7)
-        alone = effects_of([[index] for index in range(len(features))], ranking)
+        baseline, singly = effects_of.outcomes([[index] for index in range(len(features))], ranking)
+        if not defined(baseline).size:
+            raise InputError(f"The baseline has no value of {measure.name}. Choose another number (measure).")
+        effects_of.event = rare_event_size(baseline, singly)
+        alone = [difference(baseline, each, event=effects_of.event) for each in singly]
         columns = _columns(alone, costs, -better if change.remove else better)
+        if study.draws_scores:
+            _, columns["drawn_low"], columns["drawn_high"] = zip(
+                *(drawn_effect(baseline, each) for each in singly)
+            )
         order = np.argsort(columns["rank"])
-        clear = int(np.count_nonzero((columns["effect_low"] > 0) | (columns["effect_high"] < 0)))
+        clear = sum(each.is_clear for each in alone)
         numbers = {
             "baseline_value": alone[0].baseline,
             "top_effect": alone[order[0]].change,
@@ -45,10 +55,11 @@ def run(job: Job) -> Results:
         }
         if job["budget"] is not None:
             numbers.update(_spend(job, effects_of, columns, better))
+    name_the_trap(study, measure.name, [change], alone, job.monitor)
     if clear < len(features) / 2:
         job.monitor.warn(
             f"{f'Only {clear}' if clear else 'None'} of {len(features)} effects differ clearly from 0, so much "
-            "of the order is chance. Raise the replicates."
+            f"of the order is chance. {_more_replicates(alone, study.values['replicates'])}"
         )
     cost_unit = job["cost_field"] or ("km" if change.kind == "line" else "ha")
     table = {
@@ -61,6 +72,7 @@ def run(job: Job) -> Results:
         numbers,
         vectors={"ranked": features.with_attributes(columns)},
         tables={"ranking": table},
+        caveat=caveat(study),
         units={
             **dict.fromkeys(("baseline_value", "top_effect", "chosen_effect"), measure.in_words),
             "ranked": f"{measure.in_words} / {cost_unit}",
@@ -84,10 +96,19 @@ class _Effects:
 
     def __init__(self, study: Study, change: Change, measure: str) -> None:
         self.study, self._change, self.measure = study, change, measure
+        self.event = 0.0
+        """The size of a rare effect, once the candidates have shown it."""
 
     def __call__(
         self, sets: Sequence[Sequence[int]], monitor: Monitor, **parameters: Any
     ) -> list[Difference]:
+        baseline, changed = self.outcomes(sets, monitor, **parameters)
+        return [difference(baseline, each, bool(members), self.event) for members, each in zip(sets, changed)]
+
+    def outcomes(
+        self, sets: Sequence[Sequence[int]], monitor: Monitor, **parameters: Any
+    ) -> tuple[list[float], list[list[float]]]:
+        """The number in each replicate, of the baseline and of each set."""
         trials = [
             Trial(parameters, (self._change.select(sorted(members)),) if members else ())
             for members in ([], *sets)
@@ -95,7 +116,15 @@ class _Effects:
         baseline, *changed = (
             result.numbers.get(self.measure, [np.nan]) for result in self.study.run(trials, monitor)
         )
-        return [difference(baseline, numbers) for numbers in changed]
+        return baseline, changed
+
+
+def _more_replicates(effects: Sequence[Difference], replicates: int) -> str:
+    change, margin = (
+        float(np.mean([getattr(each, name) for each in effects])) for name in ("change", "margin")
+    )
+    needed = Difference(0, change, margin, margin).replicates_to_settle(replicates)
+    return f"Raise the replicates{f': the mean effect takes about {needed:,}' if needed else ''}."
 
 
 def _costs(features: Features, kind: str, field: str | None) -> Floats:

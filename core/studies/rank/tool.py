@@ -1,7 +1,14 @@
 from ...parameters import Field, Flag, Number, VectorInput
 from ...report.styles import Style
 from ...toolkit.declaration import DECISIONS, Headline, TableOutput, Tool, VectorOutput
-from ..common.parameters import BASELINE, MEASURE, STUDY_PARAMETERS, change_parameters
+from ..common.parameters import (
+    BASELINE,
+    DRAW_SCORES,
+    MEASURE,
+    PAIRED_INTERVALS,
+    STUDY_PARAMETERS,
+    change_parameters,
+)
 
 TOOL = Tool(
     id="rank",
@@ -15,6 +22,7 @@ TOOL = Tool(
         "kept in "
         "the results folder, so a stopped study resumes."
     ),
+    corrections=(PAIRED_INTERVALS,),
     parameters=(
         BASELINE,
         VectorInput(
@@ -40,6 +48,7 @@ TOOL = Tool(
             low=0,
         ),
         MEASURE,
+        DRAW_SCORES,
         Flag(
             "lower_is_better",
             "Lower is better",

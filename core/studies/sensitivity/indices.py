@@ -12,10 +12,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...ensembles.moments import central_interval
 from ...errors import InputError
 from ...landscape.grid import Floats
 from ...packages import require
+from .intervals import mean_with_interval, sd_with_interval
 
 Bounds = Mapping[str, tuple[float, float]]
 Model = Callable[[Floats], Any]
@@ -29,7 +29,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class SensitivityIndex:
-    """One value for each parameter, with its 95 % bootstrap interval."""
+    """One value for each parameter, with its 95 % interval."""
 
     value: Floats
     low: Floats
@@ -149,12 +149,13 @@ def _morris(paths: Floats, outcomes: Floats, rng: np.random.Generator) -> dict[s
     lengths = np.take_along_axis(steps, turn[:, None], axis=1)[:, 0]
     effects = np.take_along_axis(np.diff(outcomes, axis=1), turn, axis=1) / lengths
 
-    def statistics(rows: Floats) -> Floats:
-        return np.array([np.abs(rows).mean(axis=0), rows.std(axis=0, ddof=1), rows.mean(axis=0)]) + 0.0
-
-    resampled = [statistics(rng.choice(effects, len(effects))) for _ in range(_RESAMPLES)]
-    low, high = central_interval(resampled)
-    return dict(zip(("mu_star", "sigma", "mu"), map(SensitivityIndex, statistics(effects), low, high)))
+    resamples = effects[rng.integers(len(effects), size=(_RESAMPLES, len(effects)))]
+    mu_star = mean_with_interval(np.abs(effects), np.abs(resamples))
+    return {
+        "mu_star": SensitivityIndex(*np.maximum(mu_star, 0)),
+        "sigma": SensitivityIndex(*sd_with_interval(effects)),
+        "mu": SensitivityIndex(*mean_with_interval(effects, resamples)),
+    }
 
 
 def _sobol(outcomes: Floats, seed: int) -> dict[str, SensitivityIndex]:

@@ -1,5 +1,5 @@
 from ...parameters import Choice, Number
-from ...toolkit.declaration import DECISIONS, Headline, TableOutput, Tool
+from ...toolkit.declaration import DECISIONS, Correction, Headline, TableOutput, Tool
 from ..common.parameters import BASELINE, MEASURE, STUDY_PARAMETERS
 from ..common.range_parameters import RANGE_PARAMETERS
 
@@ -19,6 +19,13 @@ TOOL = Tool(
     ),
     citation="Morris's and Sobol's methods, with SALib.",
     packages=("SALib",),
+    corrections=(
+        Correction(
+            "morris-intervals",
+            "The intervals of Morris's indices were too narrow, and are now wider.",
+            lambda values: values["method"] == "morris",
+        ),
+    ),
     parameters=(
         BASELINE,
         *RANGE_PARAMETERS,

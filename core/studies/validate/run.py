@@ -1,24 +1,32 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...files.run_records import RECORD_NAME, read_record
+from ...landscape.features import Features
 from ...landscape.grid import Floats, Mask
 from ...layers.rasters import RasterSource
 from ...monitor import Monitor
-from ...preparation.suitability.statistics import auc
 from ...report.contents import Chart, Series
 from ...toolkit.declaration import Job, RasterOutput, Results
+from ...toolkit.recall import corrections_since, reasons
 from ...toolkit.registry import find_tool
 from ..common.footprints import totals
 from ..common.predictions import counts_output, observations_on
 from ..common.study import recall_model
-from .regression import fit_poisson, presence_chances
+from .regression import fit_poisson, fit_proportional, pearson_residuals, presence_chances
+from .verdict import auc_with_interval, honest_errors
 
-_OVERDISPERSED = 1.5
+_EQUAL = 0.005
+_EMPTY = 1e-6
+_CAVEAT = (
+    "The errors allow for the sites' area, effort and visits, for extra variation and for clusters. They leave out "
+    "any bias in where the sites were put, and in how easily animals are seen in each habitat."
+)
 
 
 def run(job: Job) -> Results:
@@ -30,25 +38,65 @@ def run(job: Job) -> Results:
     predicted = totals(survey.footprints, values)
     if not is_sum:
         predicted /= [footprint.mapped_cells(values) for footprint in survey.footprints]
-    # Rounding errors in the shares of cells would otherwise break ties.
-    predicted = predicted.astype(np.float32).astype(np.float64)
+    mapped = np.array([footprint.mapped_cells(values) for footprint in survey.footprints])
+    density = _rounded(predicted / mapped * mapped.mean() if is_sum else predicted)
+    exposure = survey.areas * (1 if survey.effort is None else survey.effort)
+    visits = np.ones(len(density)) if survey.visits is None else survey.visits
+    sites = _Sites(
+        density,
+        # Reprojection leaves equal squares slightly unequal.
+        exposure / exposure.mean() if np.ptp(exposure) > _EQUAL * exposure.mean() else np.ones(len(density)),
+        visits,
+        _places(survey.sites),
+    )
     present = survey.values > 0
-    results = Results({"site_count": len(predicted), "sites_left_out": survey.left_out})
+    results = Results({"site_count": len(predicted), "sites_left_out": survey.left_out}, caveat=_CAVEAT)
+    has_both = present.any() and not present.all()
+    chances = presence_chances(density, present, sites.exposure * visits) if has_both else present * 1.0
     if survey.are_counts:
         observed = survey.values
-        fitted, residuals = _regress(predicted, observed, results, job.monitor)
-    elif present.all() or not present.any():
-        raise InputError(f"AUC needs presences and absences, but {survey.sites.name} has only one of them.")
+        fitted, residuals = _regress(sites, observed, results, job.monitor)
+    elif has_both:
+        observed, fitted, residuals = present.astype(np.float64), chances, present - chances
     else:
-        observed, fitted = present.astype(np.float64), presence_chances(predicted, present)
-        residuals = observed - fitted
-    columns = {"observed": observed, "predicted": predicted, "fitted": fitted, "residual": residuals}
+        raise InputError(f"AUC needs presences and absences, but {survey.sites.name} has only one of them.")
+    columns = {
+        "observed": observed,
+        "predicted": _rounded(predicted),
+        "fitted": fitted,
+        "residual": residuals,
+    }
     results.vectors["residuals"] = survey.sites.with_attributes(columns)
-    results.charts[:0] = [_fit_chart(predicted, observed, fitted, survey.are_counts)]
-    if present.any() and not present.all():
-        results.numbers["auc"] = auc(predicted, present)
-        results.charts.append(_roc_chart(predicted, present))
+    scale = sites.exposure if survey.are_counts else 1
+    results.charts[:0] = [_fit_chart(density, observed / scale, fitted / scale, survey.are_counts)]
+    if has_both:
+        value, low, high = auc_with_interval(density, present, sites.exposure * visits, chances, sites.places)
+        results.numbers.update(auc=value, auc_low=low, auc_high=high)
+        results.charts.append(_roc_chart(density, present))
+        if not survey.are_counts and low <= 0.5:
+            _warn_of_no_support(f"AUC {value:.2f}, from {low:.2f} to {high:.2f}", high < 0.5, job.monitor)
     return results
+
+
+class _Sites(NamedTuple):
+    predicted: Floats
+    """For a site of mean size."""
+    exposure: Floats
+    """Area × effort, as a share of the mean."""
+    visits: Floats
+    places: Floats
+
+
+def _places(sites: Features) -> Floats:
+    """To 10 cm, so that sites on a lattice keep their neighbours when they are reprojected."""
+    corners = np.array([shape.bounds for shape in sites.geometries])
+    middles = (corners[:, :2] + corners[:, 2:]) / 2
+    return np.round(middles - middles[0], 1)
+
+
+def _rounded(values: Floats) -> Floats:
+    """Rounding errors in the shares of cells would otherwise break ties."""
+    return values.astype(np.float32).astype(np.float64)
 
 
 def _counts_of(path: Path, monitor: Monitor) -> RasterSource:
@@ -57,44 +105,82 @@ def _counts_of(path: Path, monitor: Monitor) -> RasterSource:
     name = counts_output(find_tool(record.tool))
     stored = path.with_name(name + RasterOutput.suffix)
     if stored.name in record.outputs and stored.exists():
+        if corrections := corrections_since(record):
+            monitor.warn(
+                f"{stored.name} was made before {record.tool} was corrected. Run it again (rerun), and validate "
+                f"that. {reasons(corrections)}"
+            )
         return stored
     monitor.note(f"This run's {stored.name} is not beside {path.name}, so the model is run again.")
     tool, values = recall_model(str(path), monitor)
     return tool.run(Job(values, monitor)).rasters[name]
 
 
-def _regress(predicted: Floats, counts: Floats, results: Results, monitor: Monitor) -> tuple[Floats, Floats]:
+def _regress(sites: _Sites, counts: Floats, results: Results, monitor: Monitor) -> tuple[Floats, Floats]:
     """Adds the regression to `results`, and returns the fitted counts and the residuals."""
-    fit = fit_poisson(predicted, counts)
+    fit = fit_poisson(sites.predicted, counts, sites.exposure, sites.visits)
+    errors = honest_errors(fit, sites.predicted, counts, sites.places)
+    without_prediction = fit.fitted * np.exp(
+        -fit.coefficients[1] * (sites.predicted - sites.predicted.mean())
+    )
+    fitted = fit_proportional(
+        sites.predicted, counts, without_prediction if np.ptp(sites.visits) else sites.exposure
+    )
+    residuals = pearson_residuals(counts, fitted)
+    # A site that is predicted to be empty, and is, has no variation to judge.
+    judged = int(np.count_nonzero(fitted > _EMPTY * fitted.mean()))
+    dispersion = float((residuals**2).sum()) / max(judged - 2, 1)
     results.numbers.update(
         intercept=fit.coefficients[0],
-        intercept_se=fit.standard_errors[0],
+        intercept_se=errors.standard_errors[0],
         slope=fit.coefficients[1],
-        slope_se=fit.standard_errors[1],
-        slope_p=fit.p_values[1],
+        slope_se=errors.standard_errors[1],
+        slope_p=errors.p_values[1],
         explained_deviance=fit.explained_deviance,
-        dispersion=fit.dispersion,
+        dispersion=dispersion,
+        independent_sites=len(counts) / errors.inflation,
     )
     results.tables["coefficients"] = {
         "term": ["intercept", "slope"],
         "estimate": fit.coefficients,
-        "standard_error": fit.standard_errors,
-        "z": fit.coefficients / fit.standard_errors,
-        "p": fit.p_values,
+        "standard_error": errors.standard_errors,
+        "z": fit.coefficients / errors.standard_errors,
+        "p": errors.p_values,
         "quasi_poisson_error": fit.quasi_errors,
+        "poisson_error": fit.standard_errors,
     }
-    points = Series("site", predicted, fit.residuals, kind="points")
-    level = Series("no residual", [predicted.min(), predicted.max()], [0, 0], kind="dashed")
-    caption = "A curve or a funnel shows where the regression fits badly."
-    results.charts.append(
-        Chart("Residuals by prediction", "Prediction", "Deviance residual", [points, level], False, caption)
+    points = Series("site", sites.predicted, residuals, kind="points")
+    level = Series("no residual", [sites.predicted.min(), sites.predicted.max()], [0, 0], kind="dashed")
+    caption = (
+        "A perfect map leaves a level band, mostly within ±2. A curve shows where it is too high or too low."
     )
-    if fit.dispersion > _OVERDISPERSED:
-        monitor.warn(
-            f"The counts vary {fit.dispersion:.1f} times as much as Poisson counts, so the standard errors "
-            "and p are too small. Use the quasi-Poisson errors."
+    results.charts.append(
+        Chart("Residuals by prediction", "Prediction", "Pearson residual", [points, level], False, caption)
+    )
+    if errors.is_overdispersed:
+        monitor.note(
+            "The counts vary more than Poisson counts around the regression, so its errors are robust ones."
         )
-    return fit.fitted, fit.residuals
+    if errors.inflation > 1:
+        monitor.note(
+            f"The residuals cluster, so the {len(counts):,} sites count as {len(counts) / errors.inflation:,.0f} "
+            "independent ones."
+        )
+    is_clear = errors.p_values[1] < 0.05
+    if not (is_clear and fit.coefficients[1] > 0):
+        _warn_of_no_support(
+            f"slope {fit.coefficients[1]:.3g}, p = {errors.p_values[1]:.2g}", is_clear, monitor
+        )
+    return fitted, residuals
+
+
+def _warn_of_no_support(figures: str, is_reversed: bool, monitor: Monitor) -> None:
+    monitor.warn(
+        f"More was seen where less is predicted ({figures}). Check the band, and the model's habitat values."
+        if is_reversed
+        else f"The relation between prediction and survey is within chance ({figures}), so this survey does not "
+        "support the map. Use more sites, farther apart, or check the model's habitat values."
+    )
 
 
 def _fit_chart(predicted: Floats, observed: Floats, fitted: Floats, are_counts: bool) -> Chart:
@@ -102,10 +188,10 @@ def _fit_chart(predicted: Floats, observed: Floats, fitted: Floats, are_counts: 
     return Chart(
         "Observed against predicted",
         "Prediction",
-        "Count" if are_counts else "Presence",
+        "Count, for a site of mean size" if are_counts else "Presence",
         [
             Series("site", predicted, observed, kind="points"),
-            Series("Poisson fit" if are_counts else "logistic fit", predicted[order], fitted[order]),
+            Series("proportional fit" if are_counts else "logistic fit", predicted[order], fitted[order]),
         ],
         from_zero=False,
     )

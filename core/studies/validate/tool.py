@@ -1,9 +1,9 @@
 from dataclasses import replace
 
-from ...parameters import Choice, RasterInput
+from ...parameters import Choice, Field, RasterInput
 from ...report.styles import BROWN_TO_GREEN, Style
 from ...toolkit.common_parameters import CRS
-from ...toolkit.declaration import DECISIONS, Headline, TableOutput, Tool, VectorOutput
+from ...toolkit.declaration import DECISIONS, Correction, Headline, TableOutput, Tool, VectorOutput
 from ..common.observation_parameters import BAND, OBSERVATION_FIELDS, OBSERVATIONS, SQUARE_SIZE
 from ..common.parameters import BASELINE
 
@@ -15,15 +15,30 @@ TOOL = Tool(
         "Are more animals seen where the model predicts more? Holds a run, or any raster of predictions, "
         "against survey squares or points.\n\n"
         "A site's count A is the highest of each year's visits, as a mean over years. It is regressed on the "
-        "prediction B by a Poisson GLM, ln(A) = β0 + β1·B. Presences are judged by AUC. Sites are taken to "
-        "be independent: if the residual map shows clusters, the errors are too small."
+        "prediction B by a Poisson GLM, ln(A) = β0 + β1·B. Presences are judged by AUC. Both allow for "
+        "sites of unequal area and effort, and for neighbours that are alike."
     ),
     citation="The regression is that with which bird4pop was held against the Breeding Bird Survey.",
+    corrections=(
+        Correction(
+            "effort",
+            "The regression and AUC now allow for each site's area and visits, and the errors for extra variation "
+            "and clusters. Residuals and dispersion come from a form that a perfect map satisfies.",
+        ),
+    ),
     parameters=(
         replace(BASELINE, label="Run to validate", optional=True),
         RasterInput("prediction", "Prediction", "Any raster, in place of a run.", optional=True),
         OBSERVATIONS,
         *OBSERVATION_FIELDS,
+        Field(
+            "effort_field",
+            "Field with the effort",
+            "Such as hours or km for each unit of area, if counts rise in proportion to it. Area and visits are "
+            "allowed for anyway.",
+            optional=True,
+            parent="observations",
+        ),
         SQUARE_SIZE,
         BAND,
         Choice(
@@ -39,7 +54,7 @@ TOOL = Tool(
         VectorOutput(
             "residuals",
             "Residuals",
-            "Green where more was seen than fitted, brown where less. For counts, deviance residuals; for "
+            "Green where more was seen than fitted, brown where less. For counts, Pearson residuals; for "
             "presences, 1 or 0 minus the fitted chance.",
             shown=True,
             geometry="any",
@@ -49,18 +64,25 @@ TOOL = Tool(
         TableOutput(
             "coefficients",
             "Poisson regression",
-            "The quasi-Poisson error is the standard error times the root of the dispersion.",
+            "The standard error allows for extra variation and clusters. The plain Poisson error does not.",
             shown=True,
         ),
         Headline("site_count", "Sites used", "After the visits and years of each are joined."),
         Headline("sites_left_out", "Sites left out", "Off the map or on NoData."),
         Headline("intercept", "Intercept β0", "The logarithm of the fitted count where 0 is predicted."),
-        Headline("intercept_se", "Standard error of β0", "For Poisson counts."),
+        Headline("intercept_se", "Standard error of β0", "It allows for extra variation and clusters."),
         Headline("slope", "Slope β1", "Above 0 if more is seen where more is predicted."),
-        Headline("slope_se", "Standard error of β1", "For Poisson counts."),
+        Headline("slope_se", "Standard error of β1", "It allows for extra variation and clusters."),
         Headline("slope_p", "p of β1", "Of the two-sided Wald test."),
         Headline("explained_deviance", "Explained deviance", "The share of the null deviance.", "0–1"),
-        Headline("dispersion", "Dispersion", "Pearson's χ² for each degree of freedom. Ideally 1."),
+        Headline(
+            "dispersion", "Dispersion", "Pearson's χ² for each degree of freedom. A perfect map gives 1."
+        ),
+        Headline(
+            "independent_sites", "Independent sites", "Fewer than those used where the residuals cluster."
+        ),
         Headline("auc", "AUC", "The chance that an occupied site has a higher prediction than an empty one."),
+        Headline("auc_low", "AUC, lower limit", "Of its 95 % interval."),
+        Headline("auc_high", "AUC, upper limit", "Of its 95 % interval."),
     ),
 )

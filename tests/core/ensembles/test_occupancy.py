@@ -21,12 +21,12 @@ def test_years_of_gain_and_loss_ignore_brief_visits():
 
 
 def test_variance_is_shared_out_as_it_was_put_in():
-    a, b, noise = (axis.ravel() for axis in np.meshgrid([-1, 1], [-1, 1], [-1, 1]))
+    a, b, noise = (axis.ravel() for axis in np.meshgrid([-1, 1], [-1, 1], [-1, 1] * 500))
     shares = variance_shares(
         (3 * a + 2 * b + a * b + noise + 7.0)[:, None], {"a": list(map(str, a)), "b": list(map(str, b))}
     )
     assert {name: share[0] * 15 for name, share in shares.items()} == pytest.approx(
-        {"a": 9, "b": 4, "interactions": 1, "chance": 1}
+        {"a": 9, "b": 4, "interactions": 1, "chance": 1}, abs=0.005
     )
 
 

@@ -48,7 +48,7 @@ def on_a_vast_map(case):
         return case.with_inputs(**{key: on_a_vast_map(case.inputs[key]) for key in records})
     if first in ("patches", "polygons"):
         return case.with_settings(cell_size=0.5)
-    own_cells = {"cell_size": 1} if case.tool == "rangedynamics" else {}
+    own_cells = {"cell_size": 1} if case.tool in ("rangedynamics", "trophic") else {}
     return case.with_inputs(**{first: blank_map(20_000)}).with_settings(**own_cells)
 
 
@@ -68,7 +68,7 @@ TOO_LARGE = {
     .with_inputs(suitability=blank_map(600, 1000))
     .with_settings(years=1000),
     "trophic, many maps": replace(
-        CASES["trophic"], inputs={"dem": blank_map(3000)}, settings={"map_interval": 1}
+        CASES["trophic"], inputs={"dem": blank_map(3000)}, settings={"map_interval": 1, "cell_size": 1}
     ),
     "metapopulation, many birds": CASES["metapopulation"]
     .with_inputs(patches=replace(WOODS, geometries=[cells(0, 0, 16, 12)]))

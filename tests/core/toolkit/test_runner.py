@@ -39,7 +39,7 @@ def contents(folder):
 
 def test_a_run_leaves_maps_with_a_named_band_for_each_guild(inputs, tmp_path):
     outcome = run(tmp_path / "out", guilds="Robin, nuthatch", **inputs)
-    assert len(list(outcome.folder.glob("*.tif"))) == 15
+    assert len(list(outcome.folder.glob("*.tif"))) == 17
     assert open_raster(outcome.files["pairs"]).band_names == ("robin", "nuthatch")
     summary = json.loads((outcome.folder / "summary.json").read_text())
     assert read_bands(outcome.files["pairs"]).sum() == pytest.approx(summary["total_pairs"])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,8 @@ PRESET_CONCENTRATION = 20
 """α + β of the illustrative beta distribution around each preset score."""
 
 Habitats = dict[int, HabitatScore]
+Preset = dict[str, Any]
+"""A guild as run.json holds it: parameters, scores by habitat, and the concentration of their draws."""
 
 
 def read_guilds(guild_table: TableSource, habitat_table: TableSource) -> dict[str, Guild]:
@@ -51,7 +54,10 @@ def read_guilds(guild_table: TableSource, habitat_table: TableSource) -> dict[st
         }
         for number in guilds.numbers("guild", whole=True)
     ]
-    return _guilds(guilds, habitats)
+    return {
+        name: Guild(name, scored, **values)
+        for (name, values), scored in zip(_parameters(guilds).items(), habitats)
+    }
 
 
 def preset_guilds(classes: TableSource, guild_table: TableSource | None = None) -> dict[str, Guild]:
@@ -59,27 +65,62 @@ def preset_guilds(classes: TableSource, guild_table: TableSource | None = None) 
 
     `guild_table` replaces their demography. Its names must be those of presets.
     """
-    guilds = _read_guild_table(PRESETS / "bird_guilds.csv" if guild_table is None else guild_table)
-    table = read_table(PRESETS / "bird_scores.csv")
-    keys = list(zip(table.texts("guild_names"), table.texts("habitat")))
-    scores = dict(zip(keys, map(_preset_score, table.numbers("nesting"), table.numbers("foraging"))))
-    legend = read_legend(classes, [habitat for _, habitat in keys])
-    names = [name.lower() for name in guilds.texts("guild_names")]
-    presets = list(dict.fromkeys(name for name, _ in keys))
-    for row, name in enumerate(names):
-        if name not in presets:
-            raise InputError(
-                f"{guilds.where(row, 'guild_names')}: without a habitat table, guilds must be presets. Found "
-                f"{name}; known are {', '.join(presets)}."
-            )
-    return _guilds(
-        guilds, [{code: scores[name, cover.habitat] for code, cover in legend.items()} for name in names]
+    return guilds_from(bundled_presets(), habitats_of(classes), guild_table)
+
+
+def bundled_presets() -> dict[str, Preset]:
+    scores = read_table(PRESETS / "bird_scores.csv")
+    columns = (
+        scores.texts("guild_names"),
+        scores.texts("habitat"),
+        scores.numbers("nesting"),
+        scores.numbers("foraging"),
     )
+    return {
+        name: {
+            "parameters": parameters,
+            "scores": {
+                habitat: [float(nesting), float(foraging)]
+                for owner, habitat, nesting, foraging in zip(*columns)
+                if owner == name
+            },
+            "concentration": PRESET_CONCENTRATION,
+        }
+        for name, parameters in _parameters(_read_guild_table(PRESETS / "bird_guilds.csv")).items()
+    }
 
 
-def _preset_score(nesting: float, foraging: float) -> HabitatScore:
+def habitats_of(classes: TableSource) -> dict[int, str]:
+    known = read_table(PRESETS / "bird_scores.csv").texts("habitat")
+    return {code: cover.habitat for code, cover in read_legend(classes, known).items()}
+
+
+def guilds_from(
+    presets: Mapping[str, Preset], habitats: Mapping[int, str], guild_table: TableSource | None = None
+) -> dict[str, Guild]:
+    parameters = {name: preset["parameters"] for name, preset in presets.items()}
+    if guild_table is not None:
+        table = _read_guild_table(guild_table)
+        parameters = _parameters(table)
+        for row, name in enumerate(parameters):
+            if name.lower() not in presets:
+                raise InputError(
+                    f"{table.where(row, 'guild_names')}: without a habitat table, guilds must be presets. Found "
+                    f"{name.lower()}; known are {', '.join(presets)}."
+                )
+
+    def scores(preset: Preset) -> Habitats:
+        return {
+            code: _preset_score(preset["concentration"], *preset["scores"][habitat])
+            for code, habitat in habitats.items()
+        }
+
+    return {name: Guild(name, scores(presets[name.lower()]), **values) for name, values in parameters.items()}
+
+
+def _preset_score(concentration: float, nesting: float, foraging: float) -> HabitatScore:
     def beta(share: float) -> tuple[float, float] | None:
-        return (share * PRESET_CONCENTRATION, (1 - share) * PRESET_CONCENTRATION) if 0 < share < 1 else None
+        return (share * concentration, (1 - share) * concentration) if 0 < share < 1 else None
 
     return HabitatScore(nesting, foraging, beta(nesting), beta(foraging / MAX_FORAGING_SCORE))
 
@@ -96,13 +137,13 @@ def _read_guild_table(source: TableSource) -> Table:
     return table
 
 
-def _guilds(table: Table, habitats: Sequence[Habitats]) -> dict[str, Guild]:
+def _parameters(table: Table) -> dict[str, dict[str, float]]:
     values = {
         parameter.name: table.declared(GUILD_COLUMNS[parameter.name], parameter)
         for parameter in Guild.parameters()
         if isinstance(parameter, Number)
     }
     return {
-        name: Guild(name, habitats[row], **{key: column[row] for key, column in values.items()})
+        name: {key: float(column[row]) for key, column in values.items()}
         for row, name in enumerate(table.texts("guild_names"))
     }

@@ -12,12 +12,17 @@ from ....report.contents import Columns
 from ....toolkit.declaration import Job
 from ..parameters import Guild
 from ..tool import DEFAULT_PRESETS
-from .bird_tables import preset_guilds, read_guilds
+from .bird_tables import bundled_presets, guilds_from, habitats_of, read_guilds
 
 _PRESET_SOURCES = {
     "dispersal_range": inferred("from geometric mean natal dispersal, Paradis et al. 1998, at second hand"),
     "max_nest_density": "published for guilds (bird4pop); inferred from it for species",
 }
+
+ILLUSTRATIVE = (
+    "The bundled habitat scores, survival and chick numbers are illustrative, not for decisions. Give your own "
+    "(guild_table, habitat_table)."
+)
 
 
 def choose_guilds(job: Job, land: Landscape) -> tuple[list[Guild], dict[int, str]]:
@@ -32,17 +37,30 @@ def choose_guilds(job: Job, land: Landscape) -> tuple[list[Guild], dict[int, str
         if classes == "auto":
             classes = recognise_scheme(land)
             job.monitor.note(f"The land cover's codes were recognised as the class scheme {classes}.")
-        available = preset_guilds(classes, job["guild_table"])
+        available = _preset_guilds(job, classes)
         class_names = {code: cover.name for code, cover in read_legend(classes).items()}
-        job.monitor.warn(
-            "The bundled habitat scores, survival and chick numbers are illustrative, not for decisions."
-        )
+        job.monitor.note(ILLUSTRATIVE)
     by_name = {name.casefold(): guild for name, guild in available.items()}
     wanted = job["guilds"] or (list(available) if job["guild_table"] is not None else DEFAULT_PRESETS)
     for name in wanted:
         if name.casefold() not in by_name:
             raise InputError(f"There is no guild {name}. The guilds are {', '.join(available)}.")
     return [job.overridden(by_name[name]) for name in dict.fromkeys(map(str.casefold, wanted))], class_names
+
+
+def _preset_guilds(job: Job, classes: str) -> dict[str, Guild]:
+    """Those that the run uses come from its record, if it has one, and go into the next."""
+    presets, habitats = bundled_presets(), habitats_of(classes)
+    if not job["class_table"]:
+        recorded = job.preset(f"classes {classes}", {str(code): name for code, name in habitats.items()})
+        habitats = {int(code): name for code, name in recorded.items()}
+    named = job["guilds"] or (
+        DEFAULT_PRESETS if job["guild_table"] is None else guilds_from(presets, {}, job["guild_table"])
+    )
+    for name in map(str.lower, named):
+        if name in presets:
+            presets[name] = job.preset(f"guild {name}", presets[name])
+    return guilds_from(presets, habitats, job["guild_table"])
 
 
 def parameter_table(job: Job, guilds: list[Guild]) -> Columns:

@@ -26,6 +26,7 @@ def read_life_table(source: TableSource, base: LifeCycle = LIFE_CYCLES["short"])
             survival=tuple(survival),
             fecundity=tuple(fecundity),
             founder_age=max(1, int(np.argmax(fecundity > 0))),
+            ages="seasons",
         )
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None

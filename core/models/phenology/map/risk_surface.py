@@ -59,5 +59,15 @@ def _shares(values: Floats, steps: Floats) -> Floats:
     return np.column_stack([np.interp(values, steps, one) for one in np.eye(len(steps))])
 
 
-def sampling_variance(risk: Floats, trajectories: int) -> Floats:
-    return risk * (1 - risk) / trajectories
+def sampling_covariance(extinct: np.ndarray) -> Floats:
+    """Of the risks at points × trajectories. Two more of each outcome keep a risk of 0 from seeming certain."""
+    count = extinct.shape[1]
+    risk, adjusted = extinct.mean(axis=1), (extinct.sum(axis=1) + 2) / (count + 4)
+    covariance = extinct.astype(float) @ extinct.T / count - np.outer(risk, risk)
+    np.fill_diagonal(covariance, adjusted * (1 - adjusted))
+    return covariance / count
+
+
+def standard_errors(weights: Floats, covariance: Floats) -> Floats:
+    """Of weighted sums of the risks."""
+    return np.sqrt(np.maximum((weights @ covariance * weights).sum(axis=-1), 0))

@@ -1,18 +1,22 @@
 from __future__ import annotations
 
+from dataclasses import asdict
+
 from ....ensembles.parameters import Replication
 from ....ensembles.viability import Z_95
 from ....errors import InputError
 from ....landscape.grid import Floats
 from ....report.contents import Chart, Series
 from ....toolkit.declaration import Job, Results
+from ..capacity import implied_capacity, with_capacity
+from ..diagnosis import diagnose
 from ..inputs.calendar_dates import describe_day
-from ..inputs.life_cycles import choose_life_cycle
+from ..inputs.life_cycles import borrows_crowding, choose_life_cycle
 from ..parameters import PhenologySettings
 from ..thermal import LIZARD_RESPONSE, RiskMapSettings, Station, ThermalResponse
 from ..trends.inputs import read_thermal_response
 from .inputs import read_june_landscape
-from .simulate import PhenologyMap, map_phenology
+from .simulate import PhenologyMap, map_phenology, typical_dates
 
 
 def run(job: Job) -> Results:
@@ -33,18 +37,28 @@ def run(job: Job) -> Results:
             "Temperatures are those of the lizard study's sites on Mont Lozère, carried to each height. For "
             "your own region, set station_temperature and station_elevation."
         )
+    settings, capacity = PhenologySettings.pick(job.values), {}
+    if land.temperature.size:
+        dates = typical_dates(land, response)
+        crowded = with_capacity(cycle, dates, settings)
+        capacity["implied_capacity"] = implied_capacity(crowded, dates, settings)
+        for problem in diagnose(
+            crowded, dates, settings, job["life_table"] is not None and borrows_crowding(job)
+        ):
+            job.monitor.warn(problem)
     result = map_phenology(
         land,
         cycle,
         response,
         RiskMapSettings.pick(job.values),
-        PhenologySettings.pick(job.values),
+        settings,
         Replication.pick(job.values),
+        batches=job.batches,
         monitor=job.monitor.part(0.05, 1),
     )
     tables = {"checks": result.checks, "simulated_grid": result.nodes, "risk_curve": result.curve}
     return Results(
-        numbers=result.numbers,
+        numbers={**result.numbers, **result.by_trajectory, **capacity},
         rasters=result.maps,
         tables={name: table for name, table in tables.items() if table},
         charts=[_risk_chart(result)] if result.curve else [],
@@ -53,11 +67,15 @@ def run(job: Job) -> Results:
 
 def _choose_response(job: Job) -> ThermalResponse:
     if job["trends"] is not None:
-        response, origin = read_thermal_response(job["trends"], job["site"]), "from your table"
+        response, origin = (
+            read_thermal_response(job["trends"], job["site"], monitor=job.monitor),
+            "from your table",
+        )
     elif job["site"] is not None:
         raise InputError("A site (site) needs a table of trends (trends) to choose it from.")
     else:
-        response, origin = LIZARD_RESPONSE, "inferred: the mean of the five lizard sites' published lines"
+        response = ThermalResponse(**job.preset("thermal response", asdict(LIZARD_RESPONSE)))
+        origin = "inferred: the mean of the five lizard sites' published lines"
     job.monitor.note(
         f"At T °C, the mean date is {response.mean_intercept:.2f} {response.mean_slope:+.3f} T days after "
         f"{describe_day(int(response.origin_day))}, and its s.d. {response.sd_intercept:.2f} "

@@ -4,10 +4,10 @@ from ....ensembles.parameters import Replication
 from ....parameters import RasterInput, TableInput, Text, illustrative
 from ....report.styles import BROWN_TO_GREEN, CIVIDIS, MAGMA, Style
 from ....toolkit.common_parameters import CELL_SIZE, CRS, DEM, HABITAT_CLASSES, LANDCOVER, LANDCOVER_FIELD
-from ....toolkit.declaration import MODELS, Answer, Headline, RasterOutput, TableOutput, Tool
+from ....toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, TableOutput, Tool
 from ..parameters import PhenologySettings
 from ..thermal import MAP_ENVIRONMENT, MAP_TRAJECTORIES, RiskMapSettings, Station
-from ..tool import LIFE_CYCLE_PARAMETERS
+from ..tool import AGES_CORRECTION, LIFE_CYCLE_PARAMETERS
 
 _CHANGES: dict[str, dict] = {
     "environment": {
@@ -22,6 +22,7 @@ _CHANGES: dict[str, dict] = {
     "replicates": {"default": 1, "advanced": True, "help": "Multiplies the trajectories."},
 }
 _RISK = Style(MAGMA, hide_zero=False)
+_CHANGE = Style(BROWN_TO_GREEN[::-1], hide_zero=False, centred=True)
 _DAYS = Style(CIVIDIS, hide_zero=False)
 _FLAGS = Style(("#0072b2", "#bbbbbb", "#d55e00"), classes=((1, "colder"), (2, "fitted"), (3, "warmer")))
 _FLAGGED = "Colder or warmer than the temperatures that the trends were fitted on."
@@ -41,6 +42,14 @@ TOOL = Tool(
     citation="Our extension of the model and regressions in the supplement to “Climate warming: a loss of "
     "variation in populations can accompany reproductive shifts”.",
     answer=Answer("extinction_probability", "extinction_risk"),
+    corrections=(
+        AGES_CORRECTION,
+        Correction(
+            "paired-nodes",
+            "The simulated dates now share one seed, and changes within chance are marked. The numbers move only "
+            "within their Monte Carlo error.",
+        ),
+    ),
     parameters=(
         RasterInput(
             "temperature",
@@ -62,7 +71,7 @@ TOOL = Tool(
         Text(
             "site",
             "Site in that table",
-            "Empty: all sites pooled.",
+            "Empty: the slope that all sites share.",
             optional=True,
             advanced=True,
             parent="trends",
@@ -97,10 +106,16 @@ TOOL = Tool(
         ),
         RasterOutput(
             "risk_change",
-            "Change in extinction risk",
+            "Change in extinction risk, chance included",
             "Our extension. With warming, less without.",
+            style=_CHANGE,
+        ),
+        RasterOutput(
+            "clear_risk_change",
+            "Clear change in extinction risk",
+            "Our extension. With warming, less without; 0 where that is within chance.",
             shown=True,
-            style=Style(BROWN_TO_GREEN[::-1], hide_zero=False, centred=True),
+            style=_CHANGE,
         ),
         RasterOutput("extrapolation", "Extrapolation with warming", _FLAGGED, shown=True, style=_FLAGS),
         RasterOutput("baseline_extrapolation", "Extrapolation without warming", _FLAGGED, style=_FLAGS),
@@ -127,9 +142,22 @@ TOOL = Tool(
         TableOutput(
             "risk_curve", "Risk by temperature", "Interpolated, with its Monte Carlo standard error."
         ),
-        Headline("extinction_probability", "Extinction probability with warming", _BY_AREA),
-        Headline("baseline_extinction_probability", "Extinction probability without warming", _BY_AREA),
-        Headline("extinction_probability_change", "Change in extinction probability", _BY_AREA),
+        Headline("extinction_probability", "Extinction probability with warming", _BY_AREA, pooled=True),
+        Headline(
+            "baseline_extinction_probability", "Extinction probability without warming", _BY_AREA, pooled=True
+        ),
+        Headline("extinction_probability_change", "Change in extinction probability", _BY_AREA, pooled=True),
+        *(
+            Headline(f"{name}_{end}", f"{label}, {word} limit", "Of its 95 % Monte Carlo interval.")
+            for name, label in (
+                ("extinction_probability", "Extinction probability with warming"),
+                ("extinction_probability_change", "Change in extinction probability"),
+            )
+            for end, word in (("low", "lower"), ("high", "upper"))
+        ),
+        Headline(
+            "implied_capacity", "Carrying capacity", "At the mean temperature, without warming.", "females"
+        ),
         Headline(
             "extrapolated_share",
             "Share extrapolated",

@@ -13,7 +13,7 @@ from ....tables.cells import column_key, text_key
 from ....tables.reading import Table, TableSource, read_table
 from ..inputs.calendar_dates import describe_day, parse_day, read_dates
 from ..parameters import DAYS
-from ..thermal import COLDEST, HOTTEST, POOLED, ThermalResponse
+from ..thermal import COLDEST, HOTTEST, ONE_INTERCEPT, POOLED, ThermalResponse
 from .parameters import COMMON_NAMES, RecordColumns
 from .site_years import SiteYears, summarise_litters
 
@@ -119,7 +119,9 @@ def _days_and_seasons(years: Floats, days: Floats, origin: int) -> tuple[Floats,
     return days + turns * DAYS - start, years - turns
 
 
-def read_thermal_response(source: TableSource, site: str | None = None) -> ThermalResponse:
+def read_thermal_response(
+    source: TableSource, site: str | None = None, *, monitor: Monitor = QUIET
+) -> ThermalResponse:
     """One site's thermal lines from a table of trends: by default the pooled ones, or the only ones."""
     table = read_table(source, [*_TREND_COLUMNS, "origin_day"])
     table.require_unique("site", "response", "predictor")
@@ -129,6 +131,12 @@ def read_thermal_response(source: TableSource, site: str | None = None) -> Therm
     site = site or (sites[0] if len(sites) == 1 else POOLED)
     if text_key(site) not in map(text_key, sites):
         raise InputError(f"{table.name} has no site {site}. Choose one (site) of: {', '.join(sites)}.")
+    keys = set(map(text_key, sites))
+    if text_key(site) == POOLED and len(keys) > 2 and ONE_INTERCEPT not in keys:
+        monitor.warn(
+            f"{table.name} seems to be from Faunascape 0.1.0, whose lines for all sites mixed in the differences "
+            "between sites, and can be far too flat. Run phenologytrends again."
+        )
     for response in ("mean", "sd"):
         if (text_key(site), response, "temperature") not in rows:
             raise InputError(

@@ -43,6 +43,6 @@ def _chart(trends: PhenologyTrends, pooled: DateTrend, sites: list[str]) -> Char
         f"Days since {describe_day(pooled.origin_day)}" if of_mean else "Standard deviation (days)",
         series,
         from_zero=not of_mean,
-        caption=f"Pooled (dashed): {pooled.slope:.3g} ± {pooled.slope_se:.2g} (s.e.) days per "
+        caption=f"All sites (dashed): {pooled.slope:.3g} ± {pooled.slope_se:.2g} (s.e.) days per "
         f"{'year' if yearly else '°C'}, from {pooled.n} points.",
     )

@@ -1,8 +1,8 @@
 from ....parameters import TableInput
-from ....toolkit.declaration import MODELS, Headline, TableOutput, Tool
+from ....toolkit.declaration import MODELS, Correction, Headline, TableOutput, Tool
 from .parameters import RecordColumns
 
-_POOLED = "Of all sites pooled."
+_POOLED = "The slope that all sites share."
 
 TOOL = Tool(
     id="phenologytrends",
@@ -10,11 +10,18 @@ TOOL = Tool(
     group=MODELS,
     description=(
         "Do your animals breed earlier, and closer together, in later or warmer years? Fits straight lines "
-        "to the yearly mean and standard deviation of the date, for each site and for all sites pooled.\n\n"
+        "to the yearly mean and standard deviation of the date, for each site and for all together.\n\n"
         "The table of trends can go straight into the map of breeding dates and extinction risk."
     ),
     citation="The regressions are those of Table S2 in the supplement to “Climate warming: a loss of "
     "variation in populations can accompany reproductive shifts”.",
+    corrections=(
+        Correction(
+            "site-intercepts",
+            "The lines for all sites now give each site its own intercept, so that differences between sites no "
+            "longer bend the slope.",
+        ),
+    ),
     parameters=(
         TableInput(
             "table",

@@ -33,6 +33,8 @@ from .suitability_maps import arrange, read_members
 
 _COUNT = Number("count", "Hens", "", low=0)
 _MOST_PARTS = 25_000_000
+_SLIVER = 1e-3
+"""Of a cell. Reprojection leaves such shares of habitat, which birds would take for stepping stones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ def read_range_landscape(
     suitability: RasterSource | Sequence[RasterSource],
     years: Sequence[int] = (),
     *,
-    threshold: float | Sequence[float] = SUITABILITY_THRESHOLD.default,
+    threshold: float | Sequence[float] | None = None,
     scale: float | None = None,
     models: Sequence[str] = (),
     scenarios: Sequence[str] = (),
@@ -69,27 +71,31 @@ def read_range_landscape(
     count_field: str | None = None,
     cell_size: float | None = None,
     min_cell_size: float = 0,
+    merge_to: float = 0,
     crs: str | None = None,
     monitor: Monitor = QUIET,
 ) -> RangeLandscape:
     """Suitability maps (several rasters, or the bands of one) with their masks and starting birds.
 
-    Years default to those in band or file names. Unless `cell_size` is given, cells under `min_cell_size` are merged.
+    Years default to those in band or file names. Unless `cell_size` is given, cells under `merge_to` are merged to
+    that size, and cells under `min_cell_size` to a multiple of their own.
     """
     layers = [open_reference(source, cell_size, crs) for source in as_list(suitability)]
-    members = arrange(layers, list(years), SUITABILITY_THRESHOLD.accept(threshold), models, scenarios)
+    members = arrange(
+        layers, list(years), SUITABILITY_THRESHOLD.accept(threshold), models, scenarios, monitor
+    )
     heights = None if dem is None else open_unless_array(dem)
     cover = open_cover_early(landcover, code_field)
     hens = None if start_raster is None else open_unless_array(start_raster)
     points = None if start_points is None else open_features(start_points, "point")
     own = StudyArea.around(layers[0], [*layers[1:], heights, cover, hens, points], crs=crs, monitor=monitor)
-    grid = own.grid.resized(CELL_SIZE.accept(cell_size) or _large_enough(own, min_cell_size))
+    grid = own.grid.resized(CELL_SIZE.accept(cell_size) or _large_enough(own, min_cell_size, merge_to))
     merged = grid.cell_size / own.grid.cell_size
     parts = max(1, min(math.ceil(merged - SAME_PLACE), math.isqrt(_MOST_PARTS // grid.size)))
     area = replace(own, grid=grid.split(parts))
     area.require_memory(40 + 8 * sum(len(member.bands) for member in members))
     # Interpolating would blur good and poor land into what lies on one side of the threshold.
-    series, valid = read_members(area, members, scale, "near" if merged > 1 + SAME_PLACE else "bilinear")
+    series, valid = read_members(area, members, scale, "near" if abs(merged - 1) > SAME_PLACE else "bilinear")
     share = np.ones(area.grid.shape, np.float32)
     if (landcover is None) != (not habitat_classes):
         raise InputError(
@@ -100,6 +106,7 @@ def read_range_landscape(
         cover = open_cover(cover, code_field, grid.cell_size, grid=own.grid)
         share = mean_cover_weight(area, cover, code_field, dict.fromkeys(habitat_classes, 1.0))
         valid = area.narrow(valid, share, cover.name)
+        share[share < _SLIVER] = 0
     elevation = None
     if heights is not None:
         elevation, valid = area.heights(open_raster(heights, own.grid), valid)
@@ -116,9 +123,11 @@ def read_range_landscape(
     return RangeLandscape(grid, series, mapped > 0, share, elevation, start, parts)
 
 
-def _large_enough(area: StudyArea, min_cell_size: float) -> float:
-    """The map's own cell size, or a multiple of it."""
+def _large_enough(area: StudyArea, min_cell_size: float, merge_to: float) -> float:
     own = area.grid.cell_size
+    if own < merge_to * (1 - SAME_PLACE):
+        area.monitor.note(f"Cells of {own:g} m were merged to {merge_to:g} m. Set cell_size to choose.")
+        return merge_to
     if own >= min_cell_size:
         return own
     # Going well past the minimum keeps small the loss from rounding capacity down.

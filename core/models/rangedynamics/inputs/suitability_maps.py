@@ -15,7 +15,10 @@ from ....landscape.grid import Floats, Mask
 from ....layers.bands import year_in_name
 from ....layers.rasters import RasterLayer
 from ....layers.study_area import StudyArea
+from ....layers.tags import THRESHOLD
+from ....monitor import Monitor
 from ..habitat import SuitabilitySeries
+from ..parameters import GROUSE_PREVALENCE, SUITABILITY_THRESHOLD
 
 T = TypeVar("T")
 
@@ -37,9 +40,10 @@ class Member:
 def arrange(
     layers: Sequence[RasterLayer],
     years: Sequence[int],
-    thresholds: Sequence[float],
+    thresholds: Sequence[float] | None,
     models: Sequence[str],
     scenarios: Sequence[str],
+    monitor: Monitor,
 ) -> list[Member]:
     """Groups the layers by their labels, and finds the year of each band."""
     labels = list(
@@ -49,6 +53,10 @@ def arrange(
         )
     )
     model_names = list(dict.fromkeys(model for model, _ in labels))
+    thresholds = thresholds or [
+        _own_threshold([layer for layer, label in zip(layers, labels) if label[0] == model], monitor)
+        for model in model_names
+    ]
     if len(thresholds) not in (1, len(model_names)):
         raise InputError(f"Give one threshold, or one for each of the {len(model_names)} suitability models.")
     threshold_of = dict(zip(model_names, list(thresholds) * len(model_names)))
@@ -83,6 +91,24 @@ def arrange(
             Member(model, scenario, threshold_of[model], [own[i] for i in order], sorted(own_years))
         )
     return members
+
+
+def _own_threshold(layers: Sequence[RasterLayer], monitor: Monitor) -> float:
+    carried = sorted({layer.tags[THRESHOLD] for layer in layers if THRESHOLD in layer.tags})
+    if len(carried) > 1:
+        raise InputError(
+            f"The suitability maps carry different thresholds ({', '.join(carried)}), so they come from "
+            "different fits. Label them (suitability_models), or give one (threshold)."
+        )
+    if carried:
+        (threshold,) = SUITABILITY_THRESHOLD.accept(carried)
+        monitor.note(f"Habitat lies above {threshold:.3g}, the threshold that {layers[0].name} carries.")
+        return threshold
+    monitor.warn(
+        f"No threshold was given and the maps carry none, so habitat lies above {GROUSE_PREVALENCE}, the "
+        "prevalence of black grouse in Switzerland. Give your own species' (threshold)."
+    )
+    return GROUSE_PREVALENCE
 
 
 def _each(values: Sequence[T], layers: Sequence[RasterLayer], what: str) -> Sequence[T]:

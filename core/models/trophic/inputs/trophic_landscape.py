@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -23,8 +24,8 @@ from ....layers.missing_codes import refuse_or_score_zero
 from ....layers.rasters import RasterSource, open_reference
 from ....layers.study_area import Layer, StudyArea
 from ....monitor import QUIET, Monitor, ignore
+from ....preparation.terrain.inputs import terrain_on
 from ....preparation.terrain.parameters import TerrainSettings
-from ....preparation.terrain.surface import describe_terrain
 from ..model import TrophicLandscape
 from ..parameters import PUBLISHED_CELL_SIZE
 
@@ -47,7 +48,7 @@ def read_trophic_landscape(
     check_grid: Callable[[Grid], None] = ignore,
     monitor: Monitor = QUIET,
 ) -> TrophicLandscape:
-    """A DEM with its terrain climate.
+    """A DEM with its terrain climate. Unless `cell_size` is given, a fine DEM is read on 1 km cells.
 
     Land cover and edges scale the plant's cover: by `cover_weights` for each code, or else to 1 on edges and
     `habitat_classes` and 0 elsewhere. `check_grid` can refuse the map before it is read.
@@ -57,6 +58,12 @@ def read_trophic_landscape(
     cover, edges = open_cover_early(landcover, code_field), open_edges(edges)
     others = [cover, *(edge.source for edge in edges)]
     area = StudyArea.around(heights, others, crs=crs, cell_size=cell_size, monitor=monitor)
+    if cell_size is None and area.grid.cell_size < _FITTING_CELL_SIZES[0]:
+        monitor.note(
+            f"The model runs on the paper's 1 km cells, not the DEM's {area.grid.cell_size:g} m. Set cell_size to "
+            "choose."
+        )
+        area = replace(area, grid=area.grid.resized(PUBLISHED_CELL_SIZE))
     check_grid(area.grid)
     area.require_memory(_BYTES_PER_CELL)
     elevation = area.values(heights, "bilinear")
@@ -73,7 +80,7 @@ def read_trophic_landscape(
             area, cover, code_field, habitat_classes, cover_weights, score_missing_zero, edges
         )
         valid = area.narrow(valid, share, cover.name)
-    terrain = describe_terrain(elevation, area.grid.cell_size, settings, monitor.tick)
+    terrain = terrain_on(area.grid, elevation, settings, monitor)
     if not _FITTING_CELL_SIZES[0] <= area.grid.cell_size <= _FITTING_CELL_SIZES[1]:
         monitor.warn(
             "The published moisture optima belong to 1 km cells, on which the wetness index is typically "

@@ -19,6 +19,7 @@ from ....monitor import Monitor
 from .predictors import PredictorMaps
 
 PRESENCE = "presence"
+_SITE_COLUMNS = ("site", "site_id", "plot", "plot_id")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,15 @@ class Occurrences:
     places: Floats | None
     background: bool = False
     """The absences are random cells."""
+    labels: Floats | None = None
+    """Records × 1: a number for each name of a site, and NaN where there is none."""
 
     def select(self, kept: Mask | Indices) -> Occurrences:
         places = None if self.places is None else self.places[kept]
-        return replace(self, values=self.values[kept], present=self.present[kept], places=places)
+        labels = None if self.labels is None else self.labels[kept]
+        return replace(
+            self, values=self.values[kept], present=self.present[kept], places=places, labels=labels
+        )
 
 
 def choose_response(sites: Sites, named: str | None, mapped: bool, monitor: Monitor) -> str | None:
@@ -84,12 +90,12 @@ def join(
     outcomes = sites.outcomes(response) if response else np.ones(len(sites.rows))
     if (outcomes > 1).any():
         monitor.note(f"{response} holds counts. Any above 0 is a presence.")
-    presence_only = not (outcomes == 0).any()
+    presence_only, labels = not (outcomes == 0).any(), _site_labels(sites)
     if maps is None or places is None or (not presence_only and all(map(sites.has, names))):
         monitor.note(f"Predictors, from the columns of {sites.name}: {', '.join(names)}.")
         values = np.column_stack([sites.numbers(name) for name in names])
         kept = _complete(np.column_stack([outcomes, values]), [response or "", *names], sites, monitor)
-        return Occurrences(tuple(names), values, outcomes > 0, places).select(kept)
+        return Occurrences(tuple(names), values, outcomes > 0, places, labels=labels).select(kept)
 
     monitor.note(f"Predictors, from the rasters at each site: {', '.join(names)}.")
     cells = _cells(sites, places, maps, monitor)
@@ -99,7 +105,17 @@ def join(
         cells, present = _with_background(cells, maps, background_points, rng, monitor)
         places = np.column_stack(maps.area.grid.centres(cells))
     values = np.column_stack([maps.layers[name].ravel()[cells] for name in names]).astype(np.float64)
-    return Occurrences(tuple(names), values, present, places, presence_only)
+    return Occurrences(
+        tuple(names), values, present, places, presence_only, None if presence_only else labels[kept]
+    )
+
+
+def _site_labels(sites: Sites) -> Floats:
+    column = next(filter(sites.has, _SITE_COLUMNS), None)
+    if column is None or sites.table is None:
+        return np.full((len(sites.rows), 1), np.nan)
+    names = np.array(sites.table.texts(column, optional=True))[sites.rows]
+    return np.where(names == "", np.nan, np.unique(names, return_inverse=True)[1])[:, None]
 
 
 def _complete(values: Floats, names: Sequence[str], sites: Sites, monitor: Monitor) -> Mask:

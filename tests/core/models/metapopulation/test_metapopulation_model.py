@@ -64,8 +64,10 @@ def test_breeding_needs_both_sexes_and_a_territory():
     model = MetapopulationModel(np.array([1e6, 1e6, 9, 2e5]), np.zeros(4), NO_LINKS, bird)
     before = np.array([[0, 5000], [30_000, 10_000], [50, 50], [50_000, 50_000]])
     adults = np.add.outer(4 * np.arange(4), [0, 1]).ravel().repeat(before.ravel())
-    young = np.bincount(model.next_year(adults, 0, rng())[0], minlength=16).reshape(4, 4)[:, :2] - before
+    after = np.bincount(model.next_year(adults, 0, rng())[0], minlength=16).reshape(4, 4)[:, :2]
+    young = np.maximum(after - before, 0)
     np.testing.assert_allclose(young, 0.8 * np.array([[0, 0], [10_000] * 2, [0, 0], [20_000] * 2]), rtol=0.04)
+    assert not after[2].any(), "Birds move on from a patch that is too small for a pair."
 
 
 @pytest.mark.parametrize(("strict", "found"), [(False, 1 - 0.6**3), (True, 0.4)])

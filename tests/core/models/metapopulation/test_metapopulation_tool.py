@@ -5,7 +5,7 @@ from shapely.geometry import box
 from faunascape.core import Features, MovingClimate, read_patch_network, run_tool
 from faunascape.core.layers.vectors import open_features
 from faunascape.core.models.metapopulation.simulate import climate_positions
-from support import Log, read_bands
+from support import Log, read_bands, read_csv
 from support.files import BNG, NORTH, WEST, north_up, write_geojson, write_tif
 
 WOODS = [
@@ -48,14 +48,12 @@ def test_hills_are_a_refuge(tmp_path):
             temperature_sd=0.1,
             climate_tolerance=400,
             **more,
-        ).summary
+        )
         for more in ({}, {"dem": dem})
     )
-    assert (
-        flat["extinction_probability"] == 1
-        and hilly["extinction_probability"] == 0
-        and hilly["range_speed"] > 5
-    )
+    assert (flat.summary["extinction_probability"], hilly.summary["extinction_probability"]) == (1, 0)
+    centre = [float(row["centre_km"]) for row in read_csv(hilly.files["trends"])]
+    assert np.polyfit(range(len(centre)), centre, 1)[0] > 5
 
 
 @pytest.mark.parametrize("shapes", ["discs", "outlines"])

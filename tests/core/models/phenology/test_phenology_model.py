@@ -24,7 +24,7 @@ from faunascape.scripts.phenology_table4 import PUBLISHED, extinction
 from support import Log, plain_lizards, read_csv
 
 # Crowding is strong and maturity late, so that every rule shows within a few years.
-CROWDED = LifeCycle((0.5, 0.6, 0.4), (0, 3, 8), 1, 2e-4, 8e-6)
+CROWDED = LifeCycle((0.5, 0.6, 0.4), (0, 3, 8), 1, 2e-4, 8e-6, ages="exact")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,9 @@ def test_a_life_table_equals_its_preset_for_any_workers(tmp_path):
     common = {"trajectories": 5100, "years": 2, "founders": 2, "seed": 3, "monitor": Log().monitor}
     preset = run_tool("phenology", tmp_path / "a", workers=1, **common)
     assert (
-        run_tool("phenology", tmp_path / "b", life_table=tmp_path / "life.csv", workers=2, **common).summary
+        run_tool(
+            "phenology", tmp_path / "b", life_table=tmp_path / "life.csv", ages="exact", workers=2, **common
+        ).summary
         == preset.summary
     )
     assert float(read_csv(preset.files["extinction_curve"])[-1]["extinct"]) == pytest.approx(

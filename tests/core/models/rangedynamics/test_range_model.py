@@ -31,7 +31,7 @@ def model_on(ceiling, years=1, cell=1000, **species):
 
 
 def maps(model, start, seed=0):
-    for cells, hens in model.run(start, 0, rng(seed)):
+    for cells, hens, *_ in model.run(start, 0, rng(seed)):
         yield np.bincount(cells, hens, start.size).reshape(start.shape)
 
 
@@ -140,7 +140,9 @@ def test_dispersal_agrees_in_distribution_with_one_bird_at_a_time():
     frame, source, chance = model.frame, rng(), random.Random(0)
     birds = np.array([(row + 1) * frame.shape[1] + column + 1 for row, column in places])
     fast = [
-        unframed(frame, model.disperse(birds, frame.around(residents), frame.around(ceiling), source))
+        unframed(
+            frame, model.disperse(birds, *map(frame.around, (residents, ceiling, ceiling > 0)), source)[0]
+        )
         for _ in range(1500)
     ]
     distances = iter(cut_exponential(3, 0.5, 9).rvs(300_000, random_state=0))

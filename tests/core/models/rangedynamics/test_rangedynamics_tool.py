@@ -136,7 +136,7 @@ def test_birds_start_from_points_or_a_raster(tmp_path):
     assert scaled[0, 2] + scaled[1, 0] == pytest.approx(70)
 
 
-def test_cells_too_small_for_a_hen_are_merged(tmp_path):
+def test_fine_cells_are_merged_to_the_papers(tmp_path):
     log = Log()
     outcome = run(
         tmp_path / "out",
@@ -144,7 +144,7 @@ def test_cells_too_small_for_a_hen_are_merged(tmp_path):
         suitability=write_tif(tmp_path / "s.tif", np.full((200, 300), 0.8), north_up(100)),
         years=0,
     )
-    assert capacity(outcome) == 600 * 8 and log.said("runs on cells of 1000 m")
+    assert capacity(outcome) == 600 * 8 and log.said("merged to 1000 m")
 
 
 def test_no_habitat_is_extinction_and_arrays_work(tmp_path):

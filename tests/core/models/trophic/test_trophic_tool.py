@@ -84,5 +84,11 @@ def test_land_cover_and_edges_scale_the_plant(tmp_path):
 
 def test_fine_cells_get_a_warning_about_the_wetness_scale(tmp_path):
     log = Log()
-    run(tmp_path / "out", log, dem=write_tif(tmp_path / "dem.tif", HILL, north_up(100)), years=1)
+    run(
+        tmp_path / "out",
+        log,
+        dem=write_tif(tmp_path / "dem.tif", HILL, north_up(100)),
+        years=1,
+        cell_size=100,
+    )
     assert log.said("belong to 1 km cells")

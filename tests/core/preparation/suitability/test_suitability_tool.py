@@ -152,7 +152,12 @@ def test_blocks_expose_a_model_that_only_remembers_places():
     rng = np.random.default_rng(3)
     x, y = rng.uniform(0, 6000, (2, 900))
     block = (x // 1000 * 6 + y // 1000).astype(int)
-    table = {"x": x, "y": y, "label": rng.permutation(36)[block], "presence": rng.integers(0, 2, 36)[block]}
+    table = {
+        "x": x,
+        "y": y,
+        "label": rng.permutation(36)[block] + rng.random(900) / 2,
+        "presence": rng.integers(0, 2, 36)[block],
+    }
     result = run(table, method="brt")
     assert result.split_scores["auc"].mean() > result.block_scores["auc"].mean() + 0.2
 

@@ -111,7 +111,7 @@ def test_insolation_temperature_and_wetness_follow_the_equations(sun):
     dem = np.random.default_rng(0).uniform(1000, 1100, (20, 20))
     terrain = describe_terrain(dem, 100, sun)
     slope, aspect = np.radians(terrain.slope), np.radians(terrain.aspect)
-    zenith, azimuth = np.radians([sun.solar_zenith, sun.solar_azimuth])
+    zenith, azimuth = np.radians([sun.solar_zenith, sun.solar_azimuth or 180])
     cos_i = np.cos(zenith) * np.cos(slope) + np.sin(zenith) * np.sin(slope) * np.cos(azimuth - aspect)
     ratio = np.maximum(cos_i / np.cos(zenith), 0.2)
     assert terrain.insolation == pytest.approx(ratio, abs=1e-5)

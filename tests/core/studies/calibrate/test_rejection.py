@@ -4,9 +4,9 @@ from scipy import stats
 
 from faunascape.core.studies.calibrate.rejection import (
     Posterior,
-    chance_of_a_sighting,
     latin_hypercube,
     reject_samples,
+    sightings,
     site_groups,
 )
 
@@ -30,10 +30,10 @@ def test_units_do_not_matter_and_undefined_samples_are_rejected():
     assert kept[0] not in reject_samples(samples, summaries, [0.3, 6e5], 10).kept
 
 
-@pytest.mark.parametrize("replicates", [1, 4])
-def test_the_chance_of_a_sighting_is_unbiased(replicates):
-    means = np.random.default_rng(1).poisson(1.5, (replicates, 100_000)).mean(axis=0)
-    assert chance_of_a_sighting(means, 0.6, replicates).mean() == pytest.approx(1 - np.exp(-0.9), abs=0.004)
+def test_sightings_are_unbiased_for_fractions_of_animals():
+    assert sightings(np.full(100_000, 1.5), 0.6, np.random.default_rng(1)).mean() == pytest.approx(
+        0.9, abs=0.01
+    )
 
 
 def test_sites_with_one_prediction_share_a_class():
@@ -41,8 +41,8 @@ def test_sites_with_one_prediction_share_a_class():
     assert [len(sites) for name, sites in groups.items() if "class" in name] == [30, 10]
 
 
-@pytest.mark.parametrize(("kept", "share"), [(25, 24 / 26), (39, 0.95), (100, 0.95)])
-def test_the_interval_holds_its_stated_share_of_the_posterior(kept, share):
-    studies = np.random.default_rng(1).random((kept, 5000))
+@pytest.mark.parametrize("kept", [10, 25, 39, 100])
+def test_the_interval_holds_95_percent_of_the_posterior(kept):
+    studies = np.random.default_rng(1).normal(size=(kept, 5000))
     low, high = Posterior(studies, np.zeros(kept), np.arange(kept)).interval
-    assert (high - low).mean() == pytest.approx(share, abs=0.003)
+    assert (stats.norm.cdf(high) - stats.norm.cdf(low)).mean() == pytest.approx(0.955, abs=0.01)

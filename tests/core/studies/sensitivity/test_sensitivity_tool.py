@@ -24,7 +24,9 @@ def grouse(tmp_path_factory):
 
 def ranges_of(model, text=None, table=None, spread=0.1):
     tool = all_tools()[model]
-    study = SimpleNamespace(tool=tool, values={item.name: item.default for item in tool.parameters})
+    study = SimpleNamespace(
+        tool=tool, values={item.name: item.default for item in tool.parameters} | {"spin_up": 25}
+    )
     return read_ranges(Job({"ranges": text, "range_table": table, "spread": spread}, Monitor()), study)
 
 

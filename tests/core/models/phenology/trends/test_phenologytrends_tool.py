@@ -35,7 +35,7 @@ def test_table_s1_gives_table_s2_and_the_preset(shared, tmp_path):
         pair = [lines[(*key, predictor)] for predictor in ("year", "temperature")]
         assert tuple(round(value, 4) for line in pair for value in (line.slope, line.intercept)) == printed
     written = run_tool("phenologytrends", tmp_path, table=table).files["trends"]
-    assert len(read_csv(written)) == 24
+    assert len(read_csv(written)) == 28
     sites = [vars(read_thermal_response(written, site)) for site in ("cha", "ERM", "PIM", "ZDE", "ZFD")]
     assert vars(trends.thermal_response("ERM")) == pytest.approx(sites[1])
     for name, value in vars(LIZARD_RESPONSE).items():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from faunascape.core.studies.common.differences import difference
+from faunascape.core.ensembles.differences import difference
 
 
 def test_intervals_are_students():

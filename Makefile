@@ -10,7 +10,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo laws test lint test-core test-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
+.PHONY: demo laws test lint test-core test-qgis test-newest-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -50,8 +50,13 @@ lint: .venv/installed-dev
 test-core: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
-test-qgis: .venv/installed
+test-qgis: .venv/installed .venv/installed-manual
 	scripts/in_qgis.sh -m pytest -q -n auto --dist worksteal -p no:cacheprovider --ignore tests/laws $(if $(ONLY),-k "$(ONLY)")
+
+# Debian testing has the newest QGIS, but neither make nor the checkout's Python, so the ZIP is built out here.
+test-newest-qgis: plugin
+	FAUNASCAPE_ZIP=$(CURDIR)/dist/faunascape.zip scripts/in_newest_qgis.sh scripts/in_qgis.sh \
+		-m pytest -q -n auto --dist worksteal -p no:cacheprovider tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
 laws: .venv/installed-dev
 	FAUNASCAPE_LAWS=full $(BIN)/pytest -q -rP -n auto --dist worksteal tests/laws $(if $(ONLY),-k "$(ONLY)")
@@ -97,6 +102,10 @@ $(BIN)/python:
 	$(INSTALL) --editable ".[all]"
 	touch $@
 
+.venv/installed-manual: pyproject.toml | $(BIN)/python
+	$(INSTALL) "mkdocs>=1.5,<2"
+	touch $@
+
 .venv/installed-dev: pyproject.toml | .venv/installed
 	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[dev]"
-	touch $@
+	touch $@ .venv/installed-manual

@@ -6,4 +6,4 @@ __version__ = "0.2.0"
 def classFactory(iface: object) -> object:  # noqa: N802 (QGIS calls it by this name)
     from .plugin import FaunascapePlugin
 
-    return FaunascapePlugin()
+    return FaunascapePlugin(iface)

@@ -17,16 +17,13 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import CancelledError, FaunascapeError
 from ..core.parameters import FileInput
-from ..core.resources import ICONS
 from ..core.toolkit.declaration import Tool
 from . import form
 from .compat import tr
+from .icons import icon_path
+from .manual import manual_page
 from .values import FormReader
-
-
-def icon_path(name: str) -> str:
-    own = ICONS / f"{name}.svg"
-    return str(own if own.exists() else ICONS / "faunascape.svg")
+from .window.dialog import short_dialog
 
 
 class ToolAlgorithm(QgsProcessingAlgorithm):
@@ -55,6 +52,12 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return form.help_html(self.tool)
 
+    def helpUrl(self) -> str:
+        return manual_page(self.tool.id)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return short_dialog(self, self.tool, parent)
+
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
@@ -64,6 +67,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for definition in (
             *map(form.define_input, self.tool.parameters),
+            form.define_run_name(),
             *form.define_destinations(self.tool),
         ):
             self.addParameter(definition)

@@ -7,8 +7,10 @@ and pyproj 3.7 then crashes on the second or third task. A fresh Python thread i
 from __future__ import annotations
 
 import queue
+import threading
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Callable, TypeVar
+from functools import partial
+from typing import Callable, TypeVar
 
 from qgis.core import QgsProcessingFeedback
 
@@ -19,28 +21,39 @@ T = TypeVar("T")
 _POLL_SECONDS = 0.05
 
 
-def run_in_fresh_thread(work: Callable[[Monitor], T], feedback: QgsProcessingFeedback) -> T:
+class Background:
     """Messages and progress reach `feedback` from the calling thread, where its signals are expected."""
-    messages: queue.SimpleQueue[tuple[Callable[[Any], None], str]] = queue.SimpleQueue()
-    done = [0.0]
 
-    def advance(share: float) -> None:
-        done[0] = max(done[0], share)
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback = feedback
+        self._errands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._done = 0.0
 
-    monitor = Monitor(
-        progress=advance,
-        note=lambda message: messages.put((feedback.pushInfo, message)),
-        warn=lambda message: messages.put((feedback.pushWarning, message)),
-        cancelled=feedback.isCanceled,
-    )
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(work, monitor)
-        while not (future.done() and messages.empty()):
-            try:
-                tell, message = messages.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                feedback.setProgress(100 * done[0])
-            else:
-                tell(message)
-    feedback.setProgress(100 * done[0])
-    return future.result()
+    def run(self, work: Callable[[Monitor], T]) -> T:
+        monitor = Monitor(
+            progress=self._advance,
+            note=lambda message: self._errands.put(partial(self._feedback.pushInfo, message)),
+            warn=lambda message: self._errands.put(partial(self._feedback.pushWarning, message)),
+            cancelled=self._feedback.isCanceled,
+        )
+        with ThreadPoolExecutor(1) as thread:
+            future = thread.submit(work, monitor)
+            while not (future.done() and self._errands.empty()):
+                try:
+                    errand = self._errands.get(timeout=_POLL_SECONDS)
+                except queue.Empty:
+                    self._feedback.setProgress(100 * self._done)
+                else:
+                    errand()
+        self._feedback.setProgress(100 * self._done)
+        return future.result()
+
+    def on_calling_thread(self, errand: Callable[[], None]) -> None:
+        """For the work to call. It waits until the errand is done."""
+        done = threading.Event()
+        self._errands.put(errand)
+        self._errands.put(done.set)
+        done.wait()
+
+    def _advance(self, share: float) -> None:
+        self._done = max(self._done, share)

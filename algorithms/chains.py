@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingModelAlgorithm
 
 from ..core.resources import RESOURCES
+from .manual import manual_page
 
 CHAINS = RESOURCES / "chains"
 
@@ -24,6 +25,9 @@ class Chain(QgsProcessingModelAlgorithm):
 
     def name(self) -> str:
         return f"{self._path.stem}_chain"
+
+    def helpUrl(self) -> str:
+        return manual_page("chains")
 
     def groupId(self) -> str:
         return "example_chains"

@@ -12,10 +12,12 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsRasterLayerTemporalProperties,
     QgsTemporalNavigationObject,
     QgsUnitTypes,
+    QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
 
@@ -35,7 +37,9 @@ if Qgis.QGIS_VERSION_INT >= 33800:
     INTERPOLATED = Qgis.ShaderInterpolationMethod.Linear
     FIXED_TIME_RANGE = Qgis.RasterTemporalMode.FixedTemporalRange
     ANIMATED = Qgis.TemporalNavigationMode.Animated
-    YEARS = Qgis.TemporalUnit.Years
+    IRREGULAR_STEPS = Qgis.TemporalUnit.IrregularStep
+    FIXED_VECTOR_TIME = Qgis.VectorTemporalMode.FixedTemporalRange
+    FOLDER = Qgis.ProcessingFileParameterBehavior.Folder
     _FIELD_TYPES = {
         bool: QMetaType.Type.Bool,
         int: QMetaType.Type.LongLong,
@@ -58,8 +62,11 @@ else:
     INTERPOLATED = QgsColorRampShader.Type.Interpolated
     FIXED_TIME_RANGE = QgsRasterLayerTemporalProperties.ModeFixedTemporalRange
     ANIMATED = QgsTemporalNavigationObject.Animated
-    YEARS = QgsUnitTypes.TemporalYears
+    IRREGULAR_STEPS = QgsUnitTypes.TemporalIrregularStep
+    FIXED_VECTOR_TIME = QgsVectorLayerTemporalProperties.ModeFixedTemporalRange
+    FOLDER = QgsProcessingParameterFile.Behavior.Folder
     _FIELD_TYPES = {bool: QVariant.Bool, int: QVariant.LongLong, float: QVariant.Double, str: QVariant.String}
+WARNING, SUCCESS = Qgis.MessageLevel.Warning, Qgis.MessageLevel.Success
 
 
 def make_field(name: str, kind: type) -> QgsField:
@@ -69,6 +76,11 @@ def make_field(name: str, kind: type) -> QgsField:
 def can_list_reports(feedback: Any) -> bool:
     """QGIS's batch dialog (3.22 and 3.40 alike) ends in a Python error if it is handed an HTML output."""
     return not feedback.metaObject().className().endswith("BatchFeedback")
+
+
+def is_one_of_many(feedback: Any) -> bool:
+    """Whether a run is a step of a chain or a row of a batch."""
+    return feedback.inherits("QgsProcessingMultiStepFeedback")
 
 
 def is_null(value: Any) -> bool:

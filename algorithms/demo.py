@@ -12,8 +12,10 @@ from qgis import utils
 from qgis.PyQt.QtGui import QColor, QIcon
 
 from ..core.resources import DEMO, PRESETS
-from .adapter import icon_path
 from .compat import tr
+from .icons import icon_path
+from .manual import manual_page
+from .window.groups import is_temporary
 
 # From the top of the layer tree down: file, layer name, and whether it is ticked.
 LANDSCAPES = {
@@ -59,6 +61,9 @@ class DemoAlgorithm(qgs.QgsProcessingAlgorithm):
             "<b>mountains</b> has heights, climate and a bird survey, for the other models."
         )
 
+    def helpUrl(self) -> str:
+        return manual_page(self.name())
+
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(
             qgs.QgsProcessingParameterEnum(
@@ -76,15 +81,18 @@ class DemoAlgorithm(qgs.QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         """Layers are copies, so that edits and updates of the plugin leave each other alone."""
         self._landscape = self.parameterAsEnumString(parameters, "LANDSCAPE", context)
-        self._folder = Path(
-            self.parameterAsFileOutput(parameters, "OUT", context)
-            or qgs.QgsProcessingUtils.generateTempFilename("demo")
+        chosen = self.parameterAsFileOutput(parameters, "OUT", context)
+        is_own = not chosen or is_temporary(Path(chosen))
+        # A saved project has to find them again.
+        self._folder = (
+            Path(qgs.QgsApplication.qgisSettingsDirPath(), "faunascape_demo") if is_own else Path(chosen)
         )
         try:
             for file, _, _ in LANDSCAPES[self._landscape]:
                 (self._folder / file).parent.mkdir(parents=True, exist_ok=True)
                 if (self._folder / file).exists():
-                    feedback.pushWarning(tr("{file} is already there, and is kept.").format(file=file))
+                    tell = feedback.pushInfo if is_own else feedback.pushWarning
+                    tell(tr("{file} is already there, and is kept.").format(file=file))
                 else:
                     shutil.copyfile(DEMO / file, self._folder / file)
         except OSError as error:

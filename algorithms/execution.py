@@ -3,27 +3,38 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Callable
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis import utils
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 
-from ..core.files.publishing import publish, refuse_overwriting
-from ..core.files.run_records import RECORD_NAME
+from ..core.errors import InputError
+from ..core.files.publishing import publish
+from ..core.files.run_records import RECORD_NAME, read_record
+from ..core.files.targets import refuse_overwriting, require_closed, require_writable
 from ..core.landscape.features import Features
+from ..core.monitor import Monitor
 from ..core.parameters import FileInput
-from ..core.report.figures import colour_limits
-from ..core.toolkit.declaration import MapOutput, RasterOutput, Results, Tool, VectorOutput
-from ..core.toolkit.reporting import band_limits, coloured_field, feature_values, headlines
+from ..core.toolkit.declaration import MapOutput, RasterOutput, Tool, VectorOutput
+from ..core.toolkit.recall import corrections_since, reasons
+from ..core.toolkit.registry import find_tool
+from ..core.toolkit.reporting import headlines
 from ..core.toolkit.runner import REPORT_NAME, execute
-from .background import run_in_fresh_thread
-from .compat import can_list_reports, tr
+from .background import Background
+from .compat import can_list_reports, is_one_of_many, tr
 from .features import write_features
-from .form import OUT, REPORT, RUN_RECORD, key
-from .loading import finish_on_load
-from .styling import Look
+from .form import ANSWER, OUT, REPORT, RUN_NAME, RUN_RECORD, key
+from .looks import FinishedRun, look_of
 from .values import FormReader
+from .window.announcing import announce, list_report
+from .window.groups import is_temporary
+from .window.loading import load
+from .window.relay import on_main_thread
+from .window.releasing import Release
 
 
 class Execution:
@@ -38,46 +49,66 @@ class Execution:
         self._tool: Tool = algorithm.tool
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self._feedback, self._folder = feedback, folder
-        self._form = FormReader(algorithm, parameters, context)
+        self._form, self._background = FormReader(algorithm, parameters, context), Background(feedback)
 
     def run(self) -> dict[str, Any]:
-        values = self._values()
-        inputs = self._form.input_files()
-        rasters = {
-            output.name: self._form.read("OutputLayer", key(output)) for output in self._wanted(RasterOutput)
+        values, inputs = self._values(), self._form.input_files()
+        # A map that is to be loaded needs no temporary copy: it loads from the results folder.
+        copied = [output for output in self._wanted(MapOutput) if not self._loads_from_folder(output)]
+        copies = {
+            output.name: Path(self._form.read("OutputLayer", key(output)))
+            for output in copied
+            if isinstance(output, RasterOutput)
         }
-        refuse_overwriting(inputs, map(self._sink_path, self._wanted(VectorOutput)))
-        copies = {name: Path(path) for name, path in rasters.items() if path}
-        made: dict[str, Path] = {}
-        try:
-            work = partial(execute, self._tool, values, self._folder, copies=copies, protected=inputs)
-            outcome, results = run_in_fresh_thread(work, self._feedback)
-            made = outcome.files
-        finally:
-            self._do_not_load([path for name, path in rasters.items() if name not in made])
-        places = {
-            **{name: str(path) for name, path in made.items()},
-            **{name: rasters[name] for name in copies if name in made},
-        }
-        for output in self._wanted(VectorOutput):
-            if output.name in made:
-                places[output.name] = self._deliver(output, results.vectors[output.name])
-        tool = self._tool.as_run(results)
+        self._do_not_load(list(copies.values()))
+        sinks = [output for output in copied if isinstance(output, VectorOutput)]
+        files = [self._sink_path(output) for output in sinks if self._is_file(output)]
+        refuse_overwriting(inputs, map(self._sink_path, sinks))
+
+        def work(monitor: Monitor) -> Any:
+            for path in files:
+                require_writable(path.parent)
+            with self._closing_from_work(files):
+                require_closed(files)
+            return execute(
+                self._tool, values, self._folder, monitor, copies, inputs, closing=self._closing_from_work
+            )
+
+        outcome, results = self._background.run(work)
+        places = {name: str(path) for name, path in outcome.files.items()}
+        places.update(
+            {
+                each.name: self._deliver(each, results.vectors[each.name])
+                for each in sinks
+                if each.name in places
+            }
+        )
+        self._do_not_load(files)
+        tool = self._tool.with_units(results.units)
         for caption, value, remark in headlines(tool, results):
             self._feedback.pushInfo(f"{caption}: {value}" + f" ({remark})" * bool(remark))
-        report = str(self._folder / REPORT_NAME)
-        self._feedback.pushInfo(f"{tr('Report')}: {report}")
-        looks = {
-            places[output.name]: _look(output, results)
-            for output in (*tool.outputs_of(VectorOutput), *tool.outputs_of(RasterOutput))
-            if output.name in made and self._context.willLoadLayerOnCompletion(places[output.name])
+        loaded = {
+            output: self._form.layer_name(key(output), output.label)
+            for output in _top_down(tool)
+            if output.name in places
+            and self._form.project_for(key(output))
+            and not self._context.willLoadLayerOnCompletion(places[output.name])
         }
-        finish_on_load(self._context, looks)
+        looks = self._background.run(
+            lambda _: [
+                look_of(output, self._folder, places[output.name], name) for output, name in loaded.items()
+            ]
+        )
+        name = "" if self._form.is_empty(RUN_NAME) else self._form.read("String", RUN_NAME)
+        run = FinishedRun(tool, self._folder, name, outcome.answer, looks, len(outcome.warnings))
+        project = next((self._form.project_for(key(output)) for output in loaded), None)
+        if not tool.outputs_of(MapOutput) and tool.answer and not is_one_of_many(self._feedback):
+            # It has no layers, but its group lets a study pick it.
+            project = self._context.project() if utils.iface else None
         return {
             **{name.upper(): value for name, value in {**places, **outcome.summary}.items()},
             OUT: str(self._folder),
-            REPORT: report if can_list_reports(self._feedback) else "",
-            RUN_RECORD: str(self._folder / RECORD_NAME),
+            **present(run, project, self._feedback),
         }
 
     def _values(self) -> dict[str, Any]:
@@ -105,27 +136,94 @@ class Execution:
             return write_features(features, output.geometry, open_sink)
 
         path = self._sink_path(output)
-        appends = getattr(self._parameters[key(output)], "useRemapping", bool)()
-        if appends or not (path.is_absolute() and path.suffix) or "|" in str(path):
+        if not self._is_file(output):
             return write(self._parameters)
         with tempfile.TemporaryDirectory() as draft:
             write({key(output): str(Path(draft, path.name))})
-            publish({path.with_name(part.name): part.read_bytes() for part in Path(draft).iterdir()})
+            with _closing([path], lambda errand: errand()):
+                publish({path.with_name(part.name): part.read_bytes() for part in Path(draft).iterdir()})
         return self._form.read("OutputLayer", key(output))
 
-    def _do_not_load(self, paths: list[str]) -> None:
+    def _is_file(self, output: VectorOutput) -> bool:
+        path, appends = (
+            self._sink_path(output),
+            getattr(self._parameters[key(output)], "useRemapping", bool)(),
+        )
+        return bool(path.is_absolute() and path.suffix and "|" not in str(path) and not appends)
+
+    def _loads_from_folder(self, output: MapOutput) -> bool:
+        given = str(self._form.given(key(output)))
+        is_unnamed = given == "TEMPORARY_OUTPUT" or given.startswith("memory:") or is_temporary(Path(given))
+        return is_unnamed and self._form.project_for(key(output)) is not None
+
+    def _closing_from_work(self, files: Sequence[Path]) -> AbstractContextManager[None]:
+        return _closing(files, self._background.on_calling_thread)
+
+    def _do_not_load(self, paths: Sequence[Path]) -> None:
+        """Processing would, but outside the run's group."""
         planned = self._context.layersToLoadOnCompletion()
-        if any(path in planned for path in paths):
-            self._context.setLayersToLoadOnCompletion(
-                {path: how for path, how in planned.items() if path not in paths}
+        others = {place: how for place, how in planned.items() if Path(place) not in paths}
+        if len(others) < len(planned):
+            self._context.setLayersToLoadOnCompletion(others)
+
+
+@contextmanager
+def _closing(files: Sequence[Path], call: Callable[[Callable[[], None]], None]) -> Iterator[None]:
+    """`call` gets an errand done on Processing's thread, which may be the main one."""
+    if not any(path.exists() for path in files):
+        yield
+        return
+    release = Release(files)
+    call(partial(on_main_thread, release.let_go, wait=True))
+    try:
+        if release.edited:
+            raise InputError(
+                f"{release.edited[0]} is being edited. Leave edit mode, or choose another folder."
             )
+        yield
+    finally:
+        call(partial(on_main_thread, release.take_back))
 
 
-def _look(output: MapOutput, results: Results) -> Look:
-    if isinstance(output, RasterOutput):
-        raster = results.rasters[output.name]
-        return Look(output, band_limits(output, raster), band_names=raster.band_names)
-    features, vector = results.vectors[output.name], cast(VectorOutput, output)
-    limits = colour_limits(feature_values(vector, features), output.style)
-    names = list(features.attributes)
-    return Look(output, [limits], field=names.index(coloured_field(vector, features)) - len(names))
+def _top_down(tool: Tool) -> list[MapOutput]:
+    return [*tool.outputs_of(VectorOutput), *tool.outputs_of(RasterOutput)]
+
+
+def read_finished_run(folder: Path, name: str, monitor: Monitor) -> FinishedRun:
+    record = read_record(folder / RECORD_NAME)
+    tool = find_tool(record.tool).with_units(record.units)
+    if corrections := corrections_since(record):
+        monitor.warn(
+            f"This run was made before {tool.id} was corrected. Run it again. {reasons(corrections)}"
+        )
+    made = [
+        each
+        for each in _top_down(tool)
+        if each.file_name in record.outputs and (folder / each.file_name).exists()
+    ]
+    # An earlier release may have had another main map.
+    shown = [output for output in made if output.shown] or made[:1]
+    looks = [look_of(output, folder) for output in shown]
+    answer = record.answer or f"{tr(tool.title)}: this run's numbers are in its report."
+    return FinishedRun(tool, folder, name, answer, looks, len(corrections[:1]))
+
+
+def present(run: FinishedRun, project: QgsProject | None, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    """Tells the answer, loads the run into `project` if there is one, and gives the outputs that every run has."""
+    report, is_unlisted = str(run.folder / REPORT_NAME), is_one_of_many(feedback)
+    feedback.pushInfo(f"\n{run.answer}\n")
+    feedback.pushInfo(f"{tr('Report')}: {report}")
+
+    def show() -> None:
+        if project is not None:
+            load(run, project)
+        if is_unlisted:
+            list_report(run)
+        announce(run)
+
+    on_main_thread(show)
+    return {
+        ANSWER: run.answer,
+        REPORT: report if can_list_reports(feedback) else "",
+        RUN_RECORD: str(run.folder / RECORD_NAME),
+    }

@@ -13,7 +13,7 @@ from ..core.toolkit.declaration import Headline, MapOutput, RecordOutput, TableO
 from . import compat
 from .compat import tr
 
-OUT, REPORT, RUN_RECORD = "OUT", "REPORT", "RUN_RECORD"
+OUT, REPORT, RUN_RECORD, RUN_NAME, ANSWER = "OUT", "REPORT", "RUN_RECORD", "RUN_NAME", "ANSWER"
 
 
 def key(item: declared.Parameter | Any) -> str:
@@ -57,7 +57,9 @@ def _definition(parameter: declared.Parameter, *naming: str) -> qgs.QgsProcessin
         return qgs.QgsProcessingParameterEnum(
             *naming, list(parameter.options), False, parameter.default, optional, True
         )
-    if isinstance(parameter, declared.Number) and not parameter.many:
+    if isinstance(parameter, declared.Number) and not (
+        parameter.many or isinstance(parameter, declared.ClassCode)
+    ):
         return _number(parameter, *naming)
     return qgs.QgsProcessingParameterString(*naming, parameter.default_text or None, optional=optional)
 
@@ -100,6 +102,19 @@ def define_outputs(tool: Tool) -> list[qgs.QgsProcessingOutputDefinition]:
             qgs.QgsProcessingOutputFile(key(item), tr(item.caption))
             for item in (*tool.outputs_of(TableOutput), *tool.outputs_of(RecordOutput))
         ),
+        *define_run_outputs(),
+    ]
+
+
+def define_run_name() -> qgs.QgsProcessingParameterString:
+    definition = qgs.QgsProcessingParameterString(RUN_NAME, tr("Name of this run"), optional=True)
+    definition.setHelp(tr("For its group of layers. Empty: after its folder and its tool."))
+    return definition
+
+
+def define_run_outputs() -> list[qgs.QgsProcessingOutputDefinition]:
+    return [
+        qgs.QgsProcessingOutputString(ANSWER, tr("Answer")),
         qgs.QgsProcessingOutputHtml(REPORT, tr("Report")),
         qgs.QgsProcessingOutputFile(RUN_RECORD, tr("Run record")),
     ]

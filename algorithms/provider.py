@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .. import __version__
 from ..core.toolkit.registry import all_tools
-from .adapter import ToolAlgorithm, icon_path
+from .adapter import ToolAlgorithm
 from .chains import bundled_chains
 from .demo import DemoAlgorithm
+from .icons import icon_path
+from .open_run import OpenRunAlgorithm
 
 
 class FaunascapeProvider(QgsProcessingProvider):
@@ -31,6 +35,13 @@ class FaunascapeProvider(QgsProcessingProvider):
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
 
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this instead."""
+        return [("GTiff", suffix) for suffix in self.supportedOutputRasterLayerExtensions()]
+
+    def defaultRasterFileFormat(self) -> str:
+        return "GTiff"
+
     def defaultRasterFileExtension(self) -> str:
         return "tif"
 
@@ -39,7 +50,10 @@ class FaunascapeProvider(QgsProcessingProvider):
         return super().load()
 
     def unload(self) -> None:
-        QgsApplication.processingRegistry().providerAdded.disconnect(self._provider_added)
+        # At exit, the registry may be gone already.
+        if (registry := QgsApplication.processingRegistry()) is not None:
+            with suppress(TypeError, RuntimeError):
+                registry.providerAdded.disconnect(self._provider_added)
 
     def _provider_added(self, provider_id: str) -> None:
         if provider_id in (self.id(), "native"):
@@ -47,6 +61,7 @@ class FaunascapeProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         self.addAlgorithm(DemoAlgorithm())
+        self.addAlgorithm(OpenRunAlgorithm())
         for tool in all_tools().values():
             self.addAlgorithm(ToolAlgorithm(tool))
         # A chain looks its steps up in the registry, which lists a provider only after its first loading.

@@ -11,13 +11,16 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProject,
     QgsRasterLayer,
 )
 
 from ..core import parameters as declared
 from ..core.errors import InputError
+from ..core.files.run_records import NODATA_MARK
 from .compat import crs_text, is_null
 from .form import key
+from .window.choices import loaded_runs
 
 
 class FormReader:
@@ -38,6 +41,15 @@ class FormReader:
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             return value.sink.valueAsString(self._context.expressionContext())[0]
         return value
+
+    def project_for(self, name: str) -> QgsProject | None:
+        """The one that a destination is to be loaded into."""
+        return getattr(self._parameters.get(name), "destinationProject", None)
+
+    def layer_name(self, name: str, usual: str) -> str:
+        """That which the user or a chain gave a destination, if any."""
+        given = getattr(self._parameters.get(name), "destinationName", "")
+        return "" if given == usual else given
 
     def is_empty(self, name: str) -> bool:
         value = self.given(name)
@@ -64,7 +76,8 @@ class FormReader:
             paths = [self._raster_path(layer, parameter) for layer in layers]
             return paths if parameter.many else paths[0]
         if not isinstance(parameter, (declared.CoverInput, declared.VectorInput)):
-            return self.read("File", name)
+            path = self.read("File", name)
+            return loaded_runs().get(path, path) if isinstance(parameter, declared.RecordInput) else path
         layer = self.read("Layer" if isinstance(parameter, declared.CoverInput) else "VectorLayer", name)
         if isinstance(layer, QgsRasterLayer):
             return self._raster_path(layer, parameter)
@@ -83,7 +96,12 @@ class FormReader:
         if layer.providerType() != "gdal":
             raise InputError(f"{layer.name()} is not a raster file. Export it as a GeoTIFF first.")
         self.layers.append(layer)
-        return layer.source()
+        missing = [
+            f"{each.min()!r}:{each.max()!r}@{band}"
+            for band in range(1, layer.bandCount() + 1)
+            for each in layer.dataProvider().userNoDataValues(band)
+        ]
+        return layer.source() + (NODATA_MARK + ",".join(missing) if missing else "")
 
     def input_files(self) -> list[Path]:
         return [

@@ -6,13 +6,17 @@ It uses argparse because lists are written `--edge-codes 11 21`, which click and
 from __future__ import annotations
 
 import argparse
+import codecs
+import io
+import os
 import signal
 import sys
 import threading
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 from tqdm import tqdm
 
@@ -26,6 +30,7 @@ from .toolkit.registry import all_tools
 
 BAD_INPUT = 2
 CANCELLED = 130
+_PLAIN_SIGNS = {"−": "-", "–": "-", "×": "x", "±": "+/-", "°": "deg ", "“": '"', "”": '"', "·": "*"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -131,15 +136,42 @@ def _run(arguments: dict[str, Any]) -> None:
         else:
             outcome = run_tool(command, out, monitor=monitor, **arguments)
     if not quiet:
+        print(outcome.answer, end="\n\n")
         for name, value in outcome.summary.items():
             if value is not None:
                 print(f"{name}: {readable(value, group_thousands=False)}")
         print(f"Report: {outcome.folder / REPORT_NAME}")
 
 
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """For consoles that lack a sign: λ becomes lambda."""
+    failed = cast(UnicodeEncodeError, error)
+    spelt = []
+    for sign in failed.object[failed.start : failed.end]:
+        name, plain = (
+            unicodedata.name(sign, ""),
+            unicodedata.normalize("NFKD", sign).encode("ascii", "ignore"),
+        )
+        greek = name.split()[-1].lower().replace("lamda", "lambda") if name.startswith("GREEK") else ""
+        spelt.append(_PLAIN_SIGNS.get(sign) or greek or plain.decode() or "?")
+    return "".join(spelt), failed.end
+
+
+codecs.register_error("faunascape.spell", _spell)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+            stream.reconfigure(errors="faunascape.spell")
     try:
-        _run(vars(build_parser().parse_args(argv)))
+        try:
+            _run(vars(build_parser().parse_args(argv)))
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as head, has had enough. Python would fail again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except FaunascapeError as error:
         print(f"faunascape: {error}", file=sys.stderr)
         return CANCELLED if isinstance(error, CancelledError) else BAD_INPUT

@@ -135,6 +135,24 @@ class Number(Parameter):
 
 
 @dataclass(frozen=True)
+class ClassCode(Number):
+    """A land-cover class, by its code or by its name. A run's record holds the code."""
+
+    whole: bool = True
+    proposed: str = ""
+    """The name that a form starts with."""
+    separator: ClassVar[str] = r"[,;]|(?<=\d)\s+(?=-?\d)"
+
+    @property
+    def allowed(self) -> str:
+        return "a whole number, or the name of a class"
+
+    def _accept_one(self, value: Any) -> Any:
+        is_name = isinstance(value, str) and re.search(r"[^\W\d_]{3}", value)
+        return value.strip() if is_name else super()._accept_one(value)
+
+
+@dataclass(frozen=True)
 class Flag(Parameter):
     default: bool = False
 
@@ -149,9 +167,12 @@ class Flag(Parameter):
 @dataclass(frozen=True)
 class Choice(Parameter):
     options: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+    """How a form names the options, where they do not speak for themselves."""
 
     def _accept_one(self, value: Any) -> str:
         word = str(value).strip().lower()
+        word = dict(zip(map(str.lower, self.titles), self.options)).get(word, word)
         if word not in self.options:
             raise self.refusal(f"must be one of {', '.join(self.options)}, not {value}")
         return word
@@ -159,6 +180,9 @@ class Choice(Parameter):
 
 @dataclass(frozen=True)
 class Text(Parameter):
+    suggestions: tuple[str, ...] = ()
+    """What a form offers. Any other text may be typed."""
+
     def _accept_one(self, value: Any) -> str:
         return str(value).strip()
 

@@ -8,5 +8,12 @@ DEMO = RESOURCES / "demo"
 ICONS = RESOURCES / "icons"
 
 CLASS_SCHEMES = ("ukceh", "corine", "corine_grid", "worldcover", "poll4pop")
+SCHEME_TITLES = (
+    "UKCEH Land Cover Map, 21 classes",
+    "CORINE, codes 111 to 523",
+    "CORINE, grid codes 1 to 44",
+    "ESA WorldCover",
+    "poll4pop",
+)
 HEDGE_CODE = 1001
 """Hedges in every bundled class scheme."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import importlib.util
+import subprocess
 import sys
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,9 +24,27 @@ def plugin_files() -> Iterator[Path]:
                 yield path
 
 
+def build_manual(folder: Path) -> None:
+    """With the MkDocs of the checkout's own environment, which `make` installs if need be."""
+    python = sys.executable
+    if not importlib.util.find_spec("mkdocs"):
+        python = str(ROOT / ".venv/bin/python")
+        subprocess.run(["make", "--silent", "-C", ROOT, ".venv/installed-manual"], check=True)
+    subprocess.run(
+        [python, "-m", "mkdocs", "build", "--quiet", "--strict", "-d", folder], cwd=ROOT, check=True
+    )
+
+
 def build(target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+    with (
+        tempfile.TemporaryDirectory() as manual,
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        build_manual(Path(manual))
+        for path in sorted(Path(manual).rglob("*")):
+            if path.suffix in (".html", ".png", ".jpg"):
+                archive.write(path, f"faunascape/manual/{path.relative_to(manual).as_posix()}")
         for path in plugin_files():
             archive.write(path, f"faunascape/{path.relative_to(ROOT).as_posix()}")
 

@@ -3,44 +3,26 @@
 from __future__ import annotations
 
 import os
+import tempfile
 import time
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO, Callable
 
 from ..errors import InputError, OutputError
+from .targets import PARTIAL, require_closed
 
-_PARTIAL = ".faunascape-partial"
 _ABANDONED_AFTER_SECONDS = 600
 # Statistics and pyramids that QGIS keeps beside a raster would describe the old one.
 _STALE_SIDECARS = (".aux.xml", ".ovr")
 
 
-def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
-    existing = [path for path in outputs if os.path.exists(path)]  # noqa: PTH110 (never raises)
-    for source in inputs:
-        for output in existing:
-            if source.exists() and source.samefile(output):
-                raise InputError(
-                    f"{output} is an input of this run and would be overwritten. Choose another output."
-                )
-
-
-def require_writable(folder: Path) -> None:
-    """Finds out before a long run, and creates nothing."""
-    nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
-    if not nearest.is_dir():
-        raise InputError(f"{nearest} is a file, so it cannot hold the results. Choose a folder.")
-    if not os.access(nearest, os.W_OK):
-        raise InputError(f"{nearest} is read-only. Choose another folder for the results.")
-
-
 def publish(files: Mapping[Path, bytes]) -> None:
     """Writes every file out of sight, then renames them in order. A failure undoes everything."""
     token = uuid.uuid4().hex[:12]
-    staged = {path: path.with_name(f"{_PARTIAL}-{token}-{index}") for index, path in enumerate(files)}
+    staged = {path: path.with_name(f"{PARTIAL}-{token}-{index}") for index, path in enumerate(files)}
     new_folders = {parent for path in files for parent in path.parents if not parent.exists()}
     try:
         for folder in {path.parent for path in files}:
@@ -50,6 +32,7 @@ def publish(files: Mapping[Path, bytes]) -> None:
             namings = [_write_unseen(staged[path], contents, open_files) for path, contents in files.items()]
             for give_name in namings:
                 give_name()
+        require_closed(files)
         _swap_in(staged)
     except BaseException as error:
         for partial in staged.values():
@@ -60,11 +43,33 @@ def publish(files: Mapping[Path, bytes]) -> None:
                 folder.rmdir()
         if isinstance(error, OSError):
             raise OutputError(
-                f"The results could not be written: {error.strerror or error}. Earlier results are "
-                "untouched. "
-                "Check the free space, and close any program that has them open."
+                f"{_culprit(error, files)} could not be written: {error.strerror or error}. Earlier results are "
+                "untouched. Check the free space, and close any program that has them open."
             ) from error
         raise
+
+
+def publish_or_keep(files: Mapping[Path, bytes], folder: Path) -> None:
+    """If they cannot go into place, the files of `folder` are kept beside it, or else among temporary files."""
+    try:
+        publish(files)
+    except (InputError, OutputError) as error:
+        name, own = f"{folder.absolute().name}-{time.strftime('%Y%m%d-%H%M%S')}", folder.absolute()
+        inside = {
+            path.absolute(): contents for path, contents in files.items() if own in path.absolute().parents
+        }
+        for refuge in (own.parent / name, Path(tempfile.gettempdir(), f"faunascape-{name}")):
+            with suppress(InputError, OutputError):
+                publish({refuge / path.relative_to(own): contents for path, contents in inside.items()})
+                break
+        else:
+            raise
+        raise OutputError(f"{error} The finished results are kept in {refuge}.") from None
+
+
+def _culprit(error: OSError, files: Mapping[Path, bytes]) -> str:
+    named = [name for name in (error.filename, error.filename2) if isinstance(name, (str, Path))]
+    return next((str(name) for name in named if Path(name) in files), "The results")
 
 
 def _write_unseen(path: Path, contents: bytes, open_files: ExitStack) -> Callable[[], None]:
@@ -123,7 +128,7 @@ def _keep_aside(path: Path, backup: Path) -> Path:
 
 def _sweep(folder: Path) -> None:
     """Removes what a killed run left behind."""
-    for partial in folder.glob(f"{_PARTIAL}-*"):
+    for partial in folder.glob(f"{PARTIAL}-*"):
         with suppress(OSError):
             if time.time() - partial.stat().st_ctime > _ABANDONED_AFTER_SECONDS:
                 partial.unlink()

@@ -18,6 +18,7 @@ FORMAT_VERSION = 2
 RECORD_NAME = "run.json"
 SUMMARY_NAME = "summary.json"
 LAYER_MARK = "|layername="
+NODATA_MARK = "|nodata="
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 _WORLD_FILES = (".prj", ".tfw", ".hdr")
@@ -48,6 +49,9 @@ class RunRecord:
     """The bundled values that the run used, so that a later release can change its own."""
     corrections: Sequence[str] = ()
     """The names of the tool's corrections that the run already had."""
+    answer: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Of the outputs whose unit depends on the run."""
 
     def encode(self) -> bytes:
         return encode_json({"format_version": FORMAT_VERSION, **asdict(self)})
@@ -87,14 +91,20 @@ def read_record(path: Path) -> RunRecord:
         ) from None
 
 
+def split_source(source: str) -> tuple[str, str]:
+    """The file, and what follows it to say how it is read."""
+    path = source.partition(LAYER_MARK)[0].partition(NODATA_MARK)[0]
+    return path, source[len(path) :]
+
+
 def file_of(source: str) -> Path:
-    return Path(source.partition(LAYER_MARK)[0])
+    return Path(split_source(source)[0])
 
 
 def absolute(source: str) -> str:
     """Leaves alone what is no file here, such as GDAL's /vsizip/ paths."""
-    path, mark, layer = source.partition(LAYER_MARK)
-    return f"{Path(path).resolve()}{mark}{layer}" if Path(path).exists() else source
+    path, options = split_source(source)
+    return f"{Path(path).resolve()}{options}" if Path(path).exists() else source
 
 
 def record_input(path: Path, folder: Path, sha256: str | None) -> RecordedInput:

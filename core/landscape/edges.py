@@ -40,8 +40,8 @@ def fit_into_cells(edges: Sequence[EdgeCover], grid: Grid) -> tuple[tuple[EdgeCo
     return scaled, int(np.count_nonzero(total > grid.cell_area * (1 + 1e-6)))
 
 
-def subtract(edges: Sequence[EdgeCover], removed: EdgeCover) -> list[EdgeCover]:
-    """Takes area away from the edges of the same class, as far as they have it."""
+def subtract(edges: Sequence[EdgeCover], removed: EdgeCover) -> tuple[list[EdgeCover], float]:
+    """Takes area away from the edges of the same class, as far as they have it. Also returns the m² they lack."""
     remaining, owed = [], removed.areas.copy()
     for edge in edges:
         areas = edge.areas.copy()
@@ -53,12 +53,12 @@ def subtract(edges: Sequence[EdgeCover], removed: EdgeCover) -> list[EdgeCover]:
             areas[own] -= taken
             owed[theirs] -= taken
         remaining.append(EdgeCover(edge.code, edge.cells, areas))
-    return remaining
+    return remaining, float(owed.sum())
 
 
 def line_cover(code: int, lines: Sequence[BaseGeometry | None], widths: Floats, grid: Grid) -> EdgeCover:
     """The exact length of line in each cell times its width, in m². Parts off the map are left out."""
-    starts, ends, segment_widths = _segments(lines, widths, grid)
+    starts, ends, segment_widths = _once_each(*_segments(lines, widths, grid), grid)
     segment, near, far = _cut_at_cell_borders(starts, ends, grid)
     step = (ends - starts)[segment]
     middle = starts[segment] + step * ((near + far) / 2)[:, None]
@@ -84,6 +84,16 @@ def _segments(
             ends.append(path[1:])
             segment_widths.append(np.full(len(path) - 1, width))
     return np.concatenate(starts), np.concatenate(ends), np.concatenate(segment_widths)
+
+
+def _once_each(starts: Floats, ends: Floats, widths: Floats, grid: Grid) -> tuple[Floats, Floats, Floats]:
+    """A stretch that is drawn twice, as between two fields' outlines, is one hedge of the greater width."""
+    tips = np.round(np.stack([starts, ends], axis=1) * grid.cell_size, 2) @ np.array([1, 1j])
+    widest_first = np.argsort(-widths, kind="stable")
+    kept = np.sort(
+        widest_first[np.unique(np.sort(tips)[widest_first].view(float), axis=0, return_index=True)[1]]
+    )
+    return starts[kept], ends[kept], widths[kept]
 
 
 def _cut_at_cell_borders(starts: Floats, ends: Floats, grid: Grid) -> tuple[Indices, Floats, Floats]:

@@ -22,6 +22,10 @@ class CoverClass:
     name: str
     habitat: str
 
+    @property
+    def is_woodland(self) -> bool:
+        return self.habitat in ("broadleaf", "conifer", "mixed_woodland", "any_woodland")
+
 
 def read_legend(source: TableSource, known_habitats: Sequence[str] = ()) -> dict[int, CoverClass]:
     """A bundled scheme by name, or a table of code, habitat and optionally name. Edge codes are added."""
@@ -50,15 +54,19 @@ def _read(source: TableSource, known_habitats: Sequence[str] = ()) -> dict[int, 
 
 
 def recognise_scheme(land: Landscape) -> str:
+    return scheme_of(land.codes, land.grid.crs)
+
+
+def scheme_of(present: Sequence[int], crs: str | None) -> str:
     # Clipping often leaves a frame of zeros. No scheme has that code, and it is reported later as unscored.
-    codes = set(land.codes) - {0}
+    codes = set(present) - {0}
     fitting = [
         scheme
         for scheme, systems in _RECOGNISED_IN.items()
-        if codes <= set(read_legend(scheme)) and (systems is None or epsg_code(land.grid.crs) in systems)
+        if codes <= set(read_legend(scheme)) and (systems is None or epsg_code(crs) in systems)
     ]
     if len(fitting) != 1:
-        shown = ", ".join(map(str, land.codes[:15])) + (", …" if len(land.codes) > 15 else "")
+        shown = ", ".join(map(str, present[:15])) + (", …" if len(present) > 15 else "")
         raise InputError(
             f"The land cover's codes ({shown}) do not tell which product it is. Choose a class scheme "
             f"(class_scheme: {', '.join(CLASS_SCHEMES)}), or give your own class table or habitat table."

@@ -33,6 +33,7 @@ WIDTH = Number("width", "Edge width", "", unit="m", low=0)
 _CODE_ROUNDING = 1e-3
 _POLYGON_SAMPLES = 9_000_000
 _MOST_PARTS = 20
+_MUCH_MISSED = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,7 +222,13 @@ def read_edges(
             covers.append(_raster_cover(area, edge))
         elif edge.remove:
             for removed in _line_covers(area, edge):
-                covers = subtract(covers, removed)
+                covers, lacking = subtract(covers, removed)
+                if lacking > _MUCH_MISSED * removed.areas.sum():
+                    area.monitor.warn(
+                        f"{100 * lacking / removed.areas.sum():.0f} % of the lines to remove meet no edge of class "
+                        f"{removed.code} and of that width, so that part does nothing. Select them from the "
+                        "baseline's own layer."
+                    )
         else:
             covers += _line_covers(area, edge)
     fitted, overfull = fit_into_cells(covers, area.grid)

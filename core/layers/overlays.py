@@ -87,7 +87,7 @@ def overlay(
 
 
 def change_habitat(patches: Features, polygons: Features, remove: bool) -> Features:
-    """Cuts the polygons out of the patches, or adds them. New habitat joins the patches that it touches."""
+    """Cuts the polygons out of the patches, or adds the part of them that is new."""
     if polygons.crs and not patches.crs:
         raise InputError(
             f"{patches.name} has no CRS, so {polygons.name} cannot be placed on it. Give its CRS (crs)."
@@ -101,12 +101,10 @@ def change_habitat(patches: Features, polygons: Features, remove: bool) -> Featu
         if remove:
             for index in touched:
                 shapes[index] = shapes[index].difference(polygon)
-        elif touched:
-            joined = unary_union([polygon, *(shapes[index] for index in touched)])
-            for index in touched:
-                shapes[index] = joined if index == touched[0] else None
         else:
-            shapes.append(polygon)
+            shapes.append(
+                polygon.difference(unary_union([shapes[index] for index in touched])) if touched else polygon
+            )
     blanks = [None] * (len(shapes) - len(patches))
     attributes = {name: [*values, *blanks] for name, values in patches.attributes.items()}
     changed = Features(shapes, attributes, patches.crs, patches.name)

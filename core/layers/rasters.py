@@ -1,4 +1,4 @@
-"""Opening rasters, with one rule for NoData, and writing them."""
+"""Opening rasters, and writing them."""
 
 from __future__ import annotations
 
@@ -12,17 +12,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.publishing import publish
-from ..landscape.grid import Bounds, Floats, Grid, Raster, with_nan
+from ..files.run_records import NODATA_MARK
+from ..files.targets import GEOTIFF, require_suffix
+from ..landscape.grid import Bounds, Floats, Grid, Raster
 from ..monitor import Tick, ignore
 from .backends import backend
+from .nodata import parse_ranges, without_fill_values, without_ranges
 from .placement import Placement, Window
 from .projection import parse_crs
 
 RasterSource = Union[str, "os.PathLike[str]", Raster, np.ndarray]
 
-# What programs write for NoData without declaring it.
-_SENTINELS = (-9999, -32768, -99999, -2147483648)
-_ABSURD = 1e30
 _TAG = "FAUNASCAPE_"
 _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
@@ -70,7 +70,7 @@ def open_raster(source: RasterSource | RasterLayer, grid: Grid | None = None) ->
 
     def read(band: int, window: Window) -> Floats:
         top, left, rows, columns = window
-        return _without_nodata(bands[band, top : top + rows, left : left + columns])
+        return without_fill_values(bands[band, top : top + rows, left : left + columns])
 
     placement = replace(Placement.of(source.grid), crs=parse_crs(source.grid.crs))
     return RasterLayer(
@@ -95,8 +95,9 @@ def open_unless_array(source: RasterSource) -> RasterLayer | np.ndarray:
     return source if isinstance(source, np.ndarray) else open_raster(source)
 
 
-def _open_file(path: str) -> RasterLayer:
-    name = Path(path).name
+def _open_file(source: str) -> RasterLayer:
+    path, _, listed = source.partition(NODATA_MARK)
+    name, also_missing = Path(path).name, parse_ranges(listed)
     try:
         header = backend().read_header(path)
     except OSError as error:
@@ -111,10 +112,11 @@ def _open_file(path: str) -> RasterLayer:
             stored, valid = backend().read_band(path, band, window)
         except OSError as error:
             raise InputError(f"{name} is damaged or cut short: {error}") from None
-        values = _without_nodata(stored)
+        values = without_fill_values(stored)
         values[~valid] = np.nan
         scale, offset = header.scales[band], header.offsets[band]
-        return values if (scale, offset) == (1, 0) else values.astype(np.float64) * scale + offset
+        values = values if (scale, offset) == (1, 0) else values.astype(np.float64) * scale + offset
+        return without_ranges(values, band, also_missing)
 
     placement = replace(header.placement, crs=parse_crs(header.placement.crs))
     tags = {
@@ -131,15 +133,6 @@ def unreadable(path: str, kind: str, error: OSError) -> InputError:
     return InputError(f"{Path(path).name} cannot be read as {kind}: {error}")
 
 
-def _without_nodata(stored: np.ndarray) -> Floats:
-    values = np.array(with_nan(stored))
-    missing = ~(np.abs(values) < _ABSURD)
-    for sentinel in _SENTINELS:
-        missing |= values == sentinel
-    values[missing] = np.nan
-    return values
-
-
 def encode_raster(raster: Raster, tick: Tick = ignore) -> bytes:
     metadata = {_TAG + key.upper(): value for key, value in raster.tags.items()}
     return backend().encode_geotiff(raster.bands, raster.grid, raster.band_names, tick, metadata)
@@ -147,4 +140,5 @@ def encode_raster(raster: Raster, tick: Tick = ignore) -> bytes:
 
 def write_raster(path: str | os.PathLike[str], raster: Raster) -> None:
     """Writes a compressed float32 GeoTIFF with named bands, whole or not at all."""
+    require_suffix(Path(path), GEOTIFF)
     publish({Path(path): encode_raster(raster)})

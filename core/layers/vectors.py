@@ -16,6 +16,7 @@ from shapely.validation import make_valid
 from ..errors import InputError
 from ..files.publishing import publish
 from ..files.run_records import LAYER_MARK
+from ..files.targets import GEOPACKAGE, require_suffix
 from ..landscape.features import Features, map_coordinates, simple_parts
 from ..landscape.grid import Bounds, Floats
 from ..monitor import Monitor
@@ -147,4 +148,5 @@ def encode_features(features: Features, layer: str) -> bytes:
 
 def write_features(path: str | os.PathLike[str], features: Features) -> None:
     """Writes a GeoPackage with one layer named after the file, whole or not at all."""
+    require_suffix(Path(path), GEOPACKAGE)
     publish({Path(path): encode_features(features, Path(path).stem)})

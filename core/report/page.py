@@ -19,6 +19,7 @@ _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2a24; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: 0 } h2 { border-bottom: 1px solid #d5dbd6; margin-top: 2rem; font-size: 1.2rem }
 p { max-width: 52rem } small, figcaption span { color: #56635b }
+#answer { font-size: 1.3rem; border-left: 4px solid #009e73; padding-left: 1rem }
 .numbers, .figures { display: flex; flex-wrap: wrap; gap: 1rem; margin: 1rem 0 }
 .numbers div { background: #eef4ef; border-radius: 6px; padding: .6rem 1rem }
 .numbers b { display: block; font-size: 1.5rem }
@@ -56,6 +57,9 @@ class Page:
         self._title = escape(title)
         self._parts = [f"<h1>{self._title}</h1><small>{escape(subtitle)}</small>"]
 
+    def answer(self, text: str) -> None:
+        self._parts.append(f'<p id="answer">{escape(text, quote=False)}</p>')
+
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
@@ -75,12 +79,13 @@ class Page:
         )
         self._parts.append(f'<section class="numbers">{boxes}</section>')
 
-    def figures(self, items: Iterable[tuple[str, str, bytes]]) -> None:
-        """(title, caption, PNG)"""
+    def figures(self, items: Iterable[tuple[str, str, bytes, str]]) -> None:
+        """(title, caption, PNG, the file for print)"""
         figures = "".join(
-            f"<figure><figcaption><b>{escape(title)}</b><span>{escape(caption)}</span></figcaption>"
+            f"<figure><figcaption><b>{escape(title)}</b><span>{escape(caption)} For print: "
+            f"{escape(file)}</span></figcaption>"
             f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(png).decode()}"></figure>'
-            for title, caption, png in items
+            for title, caption, png, file in items
         )
         self._parts.append(f'<section class="figures">{figures}</section>')
 

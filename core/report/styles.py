@@ -32,3 +32,6 @@ class Style:
 
 PROBABILITY = Style(limits=(0, 1))
 SPREAD = Style(MAGMA)
+
+COUNTS = Style(fade=0.18)
+"""Few animals look like few."""

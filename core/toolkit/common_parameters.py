@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..parameters import (
+    ClassCode,
     CoverInput,
     Crs,
     Declared,
@@ -18,7 +19,7 @@ from ..parameters import (
 )
 from ..report.styles import CIVIDIS, PROBABILITY, Style
 from ..resources import HEDGE_CODE
-from .declaration import Headline, RasterOutput, TableOutput
+from .declaration import Correction, Headline, RasterOutput, TableOutput
 
 CRS = Crs(
     "crs",
@@ -64,13 +65,19 @@ EDGE_WIDTH = Number(
     source=illustrative("a typical hedge"),
     parent="edge_lines",
 )
+DOUBLED_LINES = Correction(
+    "doubled-lines",
+    "A stretch of line that is drawn twice now counts once.",
+    lambda values: values.get("edge_lines") or values.get("lines"),
+)
 EDGE_LAYERS = (
     EDGE_LINES,
-    Number(
+    ClassCode(
         "edge_line_code",
-        "Class code of the edge lines",
-        f"Empty: hedge ({HEDGE_CODE}) with the bundled scores.",
+        "Class of the edge lines",
+        f"A code, or a name such as ditch. Empty: hedge ({HEDGE_CODE}) with the bundled scores.",
         optional=True,
+        advanced=True,
         whole=True,
     ),
     EDGE_WIDTH,
@@ -112,10 +119,10 @@ EDGE_LAYERS = (
 )
 
 MASKING_LANDCOVER = replace(LANDCOVER, optional=True, advanced=True)
-HABITAT_CLASSES = Number(
+HABITAT_CLASSES = ClassCode(
     "habitat_classes",
-    "Codes that are habitat",
-    "Land-cover codes, separated by commas.",
+    "Classes that are habitat",
+    "Land-cover codes, or names such as broadleaf, separated by commas.",
     optional=True,
     many=True,
     whole=True,

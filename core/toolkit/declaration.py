@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import importlib
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from ..cache import Cache
 from ..errors import InputError
 from ..monitor import Monitor
 from ..packages import CORE_PACKAGES, require
-from ..parameters import D, Declared, Number, Parameter
+from ..parameters import D, Declared, Number, Parameter, RecordInput
 from ..report.contents import Chart, Columns
 from ..report.styles import Style
 
@@ -28,6 +29,9 @@ DECISIONS = "From simulation to decision"
 
 PRESET_VALUES = "presets"
 """Among a run's values, the presets of the record that it repeats."""
+
+HABITAT_CHANGES = "habitat_changes"
+"""Among a run's values, a scenario's polygons for the input that is habitat, each with whether it is removed."""
 
 QUALIFIERS = ("_sd", "_low", "_high")
 """Endings of headline numbers that only say how sure another one is."""
@@ -139,6 +143,19 @@ class Job:
         return {name: values.pop() for name, values in found.items() if len(values) == 1}
 
 
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What the figures show besides the results."""
+
+    backdrop: Mapping[str, Any] | None = None
+    """The values that name a DEM or land cover. By default the run's own."""
+    plan: Sequence[Features] = ()
+    focus: tuple[float, float, float, float] | None = None
+    """The part of the map to show."""
+    sides: tuple[RasterOutput, Raster, Raster] | None = None
+    """A map before and after."""
+
+
 @dataclass
 class Results:
     """A run's outputs by their declared names. One that does not apply is left out."""
@@ -156,10 +173,27 @@ class Results:
     """Parameters that had no bearing on this run, which the report leaves out."""
     preset_values: dict[str, float] = field(default_factory=dict)
     """What a preset or table gave to empty parameters, so that a study can vary them."""
+    answer: str = ""
+    """What the run found, in a sentence or two. The tool's answer.py gives it."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What the tool's answer.py needs besides the outputs."""
+    subject: str = ""
+    """The animals, where the run knows their name."""
+    scene: Scene = field(default_factory=Scene)
     illustrative: Sequence[str] = ()
     """Sentences on presets that are not for decisions. The report sets them beside its warnings."""
     caveat: str = ""
     """What the intervals leave out. It stands under the headline numbers."""
+
+    def number(self, name: str) -> float:
+        """A headline's mean over the replicates in which it is defined, or else NaN."""
+        given = self.numbers.get(name, ())
+        values = [
+            float(value)
+            for value in (given if getattr(given, "ndim", isinstance(given, Sequence)) else [given])
+        ]
+        known = [value for value in values if math.isfinite(value)]
+        return math.fsum(known) / len(known) if known else math.nan
 
 
 @dataclass(frozen=True)
@@ -178,6 +212,8 @@ class Answer:
     """A flag with which each replicate draws the model's uncertain values."""
     trap: str = ""
     """How more habitat can mean fewer animals in this model."""
+    noun: str = ""
+    """The measure in running text, such as "hens"."""
 
 
 @dataclass(frozen=True)
@@ -215,13 +251,11 @@ class Tool:
     def outputs_of(self, kind: type[Kind]) -> list[Kind]:
         return [output for output in self.outputs if isinstance(output, kind)]
 
-    def as_run(self, results: Results) -> Tool:
-        """With the units that the run gave its outputs."""
+    def with_units(self, units: Mapping[str, str]) -> Tool:
+        """Those that a run gave its outputs."""
         return replace(
             self,
-            outputs=tuple(
-                replace(item, unit=results.units.get(item.name, item.unit)) for item in self.outputs
-            ),
+            outputs=tuple(replace(item, unit=units.get(item.name, item.unit)) for item in self.outputs),
         )
 
     def accept(self, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -237,6 +271,10 @@ class Tool:
         return {**values, PRESET_VALUES: dict(given[PRESET_VALUES])} if given.get(PRESET_VALUES) else values
 
     @property
+    def starts_from_a_run(self) -> bool:
+        return any(isinstance(parameter, RecordInput) for parameter in self.parameters)
+
+    @property
     def correction_names(self) -> list[str]:
         return [correction.name for correction in self.corrections]
 
@@ -244,4 +282,7 @@ class Tool:
         require((*CORE_PACKAGES, *self.packages))
 
     def run(self, job: Job) -> Results:
-        return importlib.import_module(f"{self.folder}.run").run(job)
+        results = importlib.import_module(f"{self.folder}.run").run(job)
+        if not job.in_study:
+            results.answer = importlib.import_module(f"{self.folder}.answer").answer(job, results)
+        return results

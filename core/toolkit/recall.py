@@ -63,8 +63,8 @@ def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> Recalle
     places = run_records.locate_inputs(record, path.parent, allow_changed, monitor)
 
     def relocate(_: str, source: str) -> str:
-        file, mark, layer = source.partition(run_records.LAYER_MARK)
-        return places.get(file, file) + mark + layer
+        file, options = run_records.split_source(source)
+        return places.get(file, file) + options
 
     corrections = corrections_since(record)
     faulty = [item for correction in corrections for item in correction.old_defaults.items()]

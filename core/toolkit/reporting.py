@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,27 +11,22 @@ import numpy as np
 from ... import __version__
 from ..ensembles.moments import spread
 from ..landscape.features import Features
-from ..landscape.grid import Floats, Raster
-from ..monitor import Monitor
+from ..landscape.grid import Floats
 from ..parameters import Crs, FileInput, Flag, Parameter, RecordInput
-from ..report.figures import chart_png, colour_limits, features_png, raster_png
 from ..report.page import Page, readable
+from ..report.pictures import Picture
 from .declaration import (
     QUALIFIERS,
     Headline,
-    MapOutput,
-    RasterOutput,
     Results,
     TableOutput,
     Tool,
-    VectorOutput,
 )
 
 CHANCE_ALONE = (
     "Intervals and spreads cover chance alone. They leave out errors in the maps, in the parameters and in the "
     "model itself."
 )
-_MAX_BANDS = 8
 _MOST_NAMED = 5
 
 
@@ -51,49 +45,34 @@ def summarise(tool: Tool, results: Results) -> dict[str, float | None]:
     return summary
 
 
-def coloured_field(output: VectorOutput, features: Features) -> str:
-    """The result's field. Where the user's layer had one of that name, ours comes later, with a number."""
-    return [name for name in features.attributes if re.fullmatch(rf"{output.coloured_by}(_\d+)?", name)][-1]
-
-
-def feature_values(output: VectorOutput, features: Features) -> Floats:
-    return np.array(features.attributes[coloured_field(output, features)], dtype=np.float64)
-
-
-def band_limits(output: RasterOutput, raster: Raster) -> list[tuple[float, float]]:
-    """The ends of each band's ramp. Years share one, so that they can be compared."""
-    if output.temporal:
-        return [colour_limits(raster.bands, output.style)] * len(raster.bands)
-    return [colour_limits(band, output.style) for band in raster.bands]
-
-
 def build_report(
     tool: Tool,
     values: Mapping[str, Any],
     results: Results,
+    figures: Sequence[Picture],
     notes: Sequence[str],
     warnings: Sequence[str],
-    monitor: Monitor,
 ) -> bytes:
     unused = results.unused | {
         item.name for item in tool.parameters if item.parent and values[item.parent] is None
     }
     values = {name: None if name in unused else value for name, value in values.items()}
     page = Page(tool.title, f"Faunascape {__version__}, tool {tool.id}")
+    page.answer(results.answer)
     page.numbers(headlines(tool, results))
     if results.caveat or any(remark for _, _, remark in headlines(tool, results)):
         page.paragraph(results.caveat or CHANCE_ALONE)
     page.bullets([*warnings, *results.illustrative, *_illustrative_defaults(tool, values)], warning=True)
-    figures = []
-    for figure in _figures(tool, results):
-        monitor.check()
-        figures.append(figure)
-    page.figures(figures)
+    page.figures(
+        (figure.title, figure.caption, figure.png, f"figures/{figure.name}.svg") for figure in figures
+    )
     for table in tool.outputs_of(TableOutput):
         if table.shown and table.name in results.tables:
             page.heading(f"{table.label} ({table.file_name})")
             page.paragraph(table.help)
-            page.table(results.tables[table.name])
+            page.table(
+                {name.replace("_", " "): values for name, values in results.tables[table.name].items()}
+            )
     page.heading("Method")
     for paragraph in (*tool.description.split("\n\n"), tool.citation):
         page.paragraph(paragraph)
@@ -123,28 +102,6 @@ def headlines(tool: Tool, results: Results) -> Iterator[tuple[str, str, str]]:
                 )
                 remark = f"95 % interval {low} to {high}"
             yield headline.caption, readable(float(values.mean()), headline.unit != "year"), remark
-
-
-def _figures(tool: Tool, results: Results) -> Iterator[tuple[str, str, bytes]]:
-    for output in tool.outputs_of(MapOutput):
-        if not (output.shown or output.reported):
-            continue
-        if isinstance(output, RasterOutput) and output.name in results.rasters:
-            raster = results.rasters[output.name]
-            limits, last = band_limits(output, raster), len(raster.bands) - 1
-            for band in sorted({0, last}) if output.temporal else range(min(last + 1, _MAX_BANDS)):
-                png = raster_png(raster.bands[band], raster.grid, output.style, limits[band], output.unit)
-                which = f": {'year ' * output.temporal}{raster.band_names[band]}" if last else ""
-                yield output.label + which, output.help, png
-        elif isinstance(output, VectorOutput) and output.name in results.vectors:
-            features = results.vectors[output.name]
-            values = feature_values(output, features)
-            png = features_png(
-                features, values, output.style, colour_limits(values, output.style), output.unit
-            )
-            yield output.label, output.help, png
-    for chart in results.charts:
-        yield chart.title, chart.caption, chart_png(chart)
 
 
 def _illustrative_defaults(tool: Tool, values: Mapping[str, Any]) -> list[str]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Callable
@@ -16,21 +17,26 @@ import scipy
 from ..ensembles.parameters import draw_seed
 from ..errors import InputError
 from ..files import run_records
-from ..files.publishing import publish, refuse_overwriting, require_writable
+from ..files.publishing import publish_or_keep
 from ..files.run_records import SUMMARY_NAME
+from ..files.targets import GEOTIFF, refuse_overwriting, require_closed, require_suffix, require_writable
 from ..landscape.features import Features
 from ..layers.backends import backend
+from ..layers.class_names import codes_for
 from ..layers.rasters import encode_raster
 from ..layers.vectors import encode_features, open_features
 from ..monitor import QUIET, Monitor
-from ..parameters import RecordInput
+from ..parameters import ClassCode, RecordInput
+from ..report.pictures import is_as_drawn
 from ..tables.writing import encode_table
 from .declaration import PRESET_VALUES, Job, Results, Tool
+from .illustration import draw_figures
 from .recall import RecalledRun, map_inputs, recall
 from .registry import find_tool
 from .reporting import build_report, summarise
 
 REPORT_NAME = "report.html"
+FIGURES = "figures"
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,8 @@ class Outcome:
     files: dict[str, Path]
     """By output name."""
     warnings: list[str]
+    answer: str = ""
+    """What the run found, in a sentence or two."""
 
 
 def run_tool(
@@ -69,17 +77,23 @@ def execute(
     copies: Mapping[str, Path] | None = None,
     protected: Sequence[Path] = (),
     repeats: RecalledRun | None = None,
+    closing: Callable[[Sequence[Path]], AbstractContextManager[Any]] = nullcontext,
 ) -> tuple[Outcome, Results]:
     """Runs a tool. Nothing is written until everything is ready.
 
     `copies` names further places for some outputs. `protected` are files behind inputs that came as features.
+    `closing` lets go of the files that the caller has open, while they are checked and replaced.
     """
     tool.require_packages()
     values = tool.accept(given)
-    inherits_seed = any(isinstance(parameter, RecordInput) for parameter in tool.parameters)
-    if "seed" in values and values["seed"] is None and not inherits_seed:
+    if "seed" in values and values["seed"] is None and not tool.starts_from_a_run:
         values["seed"] = draw_seed()
+    if "landcover" in values:
+        named = [item for item in tool.parameters if isinstance(item, ClassCode)]
+        values.update({item.name: codes_for(item, values[item.name], values) for item in named})
     copies = copies or {}
+    for path in copies.values():
+        require_suffix(path, GEOTIFF)
     inputs = _Inputs(folder, monitor)
     recorded = map_inputs(tool, values, inputs.record)
     recorded.pop(PRESET_VALUES, None)
@@ -93,6 +107,8 @@ def execute(
     )
     for parent in {target.parent for target in targets}:
         require_writable(parent)
+    with closing(targets):
+        require_closed([*targets, *inputs.snapshots])
 
     notes: list[str] = []
     warnings: list[str] = []
@@ -123,20 +139,31 @@ def execute(
         _environment(),
         presets=job.presets_used,
         corrections=tool.correction_names,
+        answer=results.answer,
+        units=results.units,
     )
+    tool = tool.with_units(results.units)
+    figures = draw_figures(tool, values, results, monitor)
     contents = {
         **inputs.snapshots,
         **{path: encoded[name] for name, path in files.items()},
         **{path: encoded[name] for name, path in copies.items() if name in files},
         folder / SUMMARY_NAME: run_records.encode_json(summary),
-        folder / REPORT_NAME: build_report(tool.as_run(results), values, results, notes, warnings, monitor),
+        folder / REPORT_NAME: build_report(tool, values, results, figures, notes, warnings),
+        **{folder / FIGURES / f"{figure.name}.svg": figure.svg for figure in figures},
         folder / run_records.RECORD_NAME: record.encode(),
     }
     monitor.tick(0.99)
-    publish(contents)
+    with closing(targets):
+        publish_or_keep(contents, folder)
+    _remove_other_figures(folder, contents)
     monitor.progress(1)
     return Outcome(
-        folder, summary, {name: copies.get(name, path) for name, path in files.items()}, warnings
+        folder,
+        summary,
+        {name: copies.get(name, path) for name, path in files.items()},
+        warnings,
+        results.answer,
     ), results
 
 
@@ -208,6 +235,14 @@ def _warn_of_leftovers(unwritten: list[Path], monitor: Monitor) -> None:
     names = [path.name for path in unwritten if path.exists()]
     if names:
         monitor.warn(f"The results folder also holds {', '.join(names)}, which this run did not make.")
+
+
+def _remove_other_figures(folder: Path, made: Container[Path]) -> None:
+    """An earlier run's would pass for this one's. Those that the user has saved from an editor stay."""
+    for path in (folder / FIGURES).glob("*.svg"):
+        with suppress(OSError):
+            if path not in made and is_as_drawn(path.read_bytes()):
+                path.unlink()
 
 
 def _environment() -> dict[str, str]:

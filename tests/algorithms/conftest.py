@@ -40,6 +40,8 @@ def project(qgis_app):
 
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
+    if "FAUNASCAPE_ZIP" in os.environ:
+        return Path(os.environ["FAUNASCAPE_ZIP"])
     target = tmp_path_factory.mktemp("dist") / "faunascape.zip"
     subprocess.run([sys.executable, ROOT / "scripts/build_plugin.py", target], check=True)
     return target

@@ -74,6 +74,8 @@ def test_without_its_packages_the_provider_loads_and_names_the_remedy(profile, t
 
 
 def test_both_back_ends_agree_for_one_seed_with_one_worker_and_two(tmp_path):
+    if not os.access(os.environ["FAUNASCAPE_PYPI_PYTHON"], os.X_OK):
+        pytest.skip("the checkout's Python does not run in this system")
     given = {
         "landcover": DEMO / "landcover.tif",
         "edge_lines": DEMO / "hedges.gpkg",

@@ -44,6 +44,8 @@ def test_one_small_folder_with_a_licence_and_nothing_to_execute(unpacked):
         ".svg",
         ".png",
         ".model3",
+        ".html",
+        ".jpg",
     }
     assert not [path for path in files if path.read_bytes().startswith(b"#!") or "test" in path.name]
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from shapely.geometry import LineString
+from shapely.ops import unary_union
 
 from support.asking import Map, Shapes, ask, many, record
-from support.worlds import ARABLE, WOOD, smooth_noise, square
+from support.worlds import ARABLE, WOOD, line, smooth_noise, square, world
 
 
 def wood_in(parts):
@@ -24,6 +26,42 @@ def test_one_wood_holds_as_many_birds_however_it_is_drawn(shapes):
     assert (
         ask("metapopulation", patches=Shapes(shapes), keep_apart=True, **given)["final_population"]
         != whole["final_population"]
+    )
+
+
+def test_tracks_do_not_part_a_wood_and_one_feature_does_not_join_distant_ones():
+    given = {"years": 20, "spin_up": 0, "replicates": 4, "cell_size": 100}
+    compartments, apart = ([shape.buffer(-gap / 2, join_style=2) for shape in wood_in(5)] for gap in (3, 40))
+    whole, tracked = (
+        ask("metapopulation", patches=Shapes(each), **given) for each in (wood_in(1), compartments)
+    )
+    assert tracked["final_population"] == pytest.approx(whole["final_population"], rel=0.2)
+    single, dissolved = (
+        ask("metapopulation", patches=Shapes(each), **given) for each in (apart, [unary_union(apart)])
+    )
+    assert len(single.layer("links")["source"]) == len(dissolved.layer("links")["source"]) > 0
+
+
+def test_a_swath_through_a_wood_costs_birds():
+    wood = record("metapopulation", patches=Shapes(wood_in(1)), years=20, spin_up=0, warming=0, cell_size=100)
+    felled = ask(
+        "compare", baseline=wood, polygons=Shapes([square(800, 0, 400, 2000)]), polygon_action="remove"
+    )
+    assert felled["difference_high"] < 0
+
+
+def test_a_hedge_between_two_fields_is_one_hedge():
+    outlines = Shapes([square(100, 100, 300).exterior, square(400, 100, 300).exterior])
+    outlines = Shapes([LineString(ring.coords) for ring in outlines.geometries])
+    assert ask("edges", lines=outlines, grid=Map(np.ones((10, 10), "u1"), 100))[
+        "total_area_m2"
+    ] == pytest.approx(7 * 300 * 2)
+
+
+def test_removing_hedges_that_are_not_there_is_named():
+    plan = {"lines": Shapes([line(0, 3990, 900)]), "line_action": "remove"}
+    assert ask("compare", baseline=record("foraging", **world("foraging")), **plan).warned(
+        "100 % of the lines to remove"
     )
 
 

@@ -12,7 +12,10 @@ def test_felling_rutlands_small_woods_gains_no_birds(data):
     woods = find_patches(polygons=data / "rutland/woods.gpkg", gap=50, min_area=1).geometries
     kept = [wood for wood in woods if wood.area >= 1e5]
     assert len(woods) - len(kept) == 249
-    before, after = (ask("metapopulation", patches=Shapes(each), replicates=40) for each in (woods, kept))
+    before, after = (
+        ask("metapopulation", patches=Shapes(each, {"patch_id": range(len(each))}), replicates=40)
+        for each in (woods, kept)
+    )
     chance = 2 * np.hypot(before.error("final_population"), after.error("final_population"))
     assert after["final_population"] - before["final_population"] < chance
 

@@ -44,6 +44,22 @@ def test_validate_allows_for_effort_and_visits():
     assert ask("validate", prediction=prediction, observations=visits)["slope_p"] > 0.05
 
 
+@pytest.mark.parametrize(("sites", "year_field"), [(300, "year"), (48, None)], ids=["years", "visits"])
+def test_more_surveys_where_more_is_predicted_do_not_raise_the_auc(sites, year_field):
+    rng, found = np.random.default_rng(0), []
+    for _ in range(6):
+        prediction = rng.random((1, sites)).astype("f4")
+        rows = [(x, year) for x in range(sites) for year in range(6 if prediction[0, x] > 0.5 else 1)]
+        points = [Point(WEST + 1000 * x + 500, NORTH - 500) for x, _ in rows]
+        seen = Shapes(
+            points, {"presence": 1 * (rng.random(len(rows)) < 0.25), "year": [year for _, year in rows]}
+        )
+        found.append(
+            ask("validate", prediction=Map(prediction, 1000), observations=seen, year_field=year_field)["auc"]
+        )
+    assert np.mean(found) == pytest.approx(0.5, abs=0.1)
+
+
 def test_a_perfect_prediction_leaves_level_residuals():
     rng = np.random.default_rng(1)
     truth = 8 * smooth_noise(SHAPE, 2, rng) ** 3

@@ -14,6 +14,7 @@ class Profile:
         self.plugins = folder / "profiles/default/python/plugins"
         self.plugins.mkdir(parents=True)
         (folder / "site").mkdir()
+        (folder / "scratch").mkdir()
         self.block(blocked)
 
     def block(self, modules):
@@ -21,11 +22,18 @@ class Profile:
             f"import sys\nsys.modules.update(dict.fromkeys({list(modules)}))\n"
         )
 
+    def enable_in_window(self):
+        settings = self.folder / "profiles/default/QGIS/QGIS3.ini"
+        settings.parent.mkdir(exist_ok=True)
+        settings.write_text("[PythonPlugins]\nprocessing=true\nfaunascape=true\n")
+
     @property
     def environment(self):
         return {
             **os.environ,
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
+            # QGIS takes all that is under this for temporary.
+            "TMPDIR": str(self.folder / "scratch"),
             "PYTHONPATH": str(self.folder / "site"),
         }
 
@@ -62,6 +70,7 @@ class Profile:
         command = [
             "xvfb-run",
             "-a",
+            "--server-args=-screen 0 1600x1200x24",
             "qgis",
             "--nologo",
             "--noversioncheck",
@@ -71,5 +80,5 @@ class Profile:
             script,
         ]
         return subprocess.run(
-            command, env=environment, capture_output=True, text=True, cwd=self.folder, timeout=600
+            command, env=environment, capture_output=True, text=True, cwd=self.folder, timeout=300
         )

@@ -26,6 +26,8 @@ from ..projection import reproject
 BACKEND_VARIABLE = "FAUNASCAPE_BACKEND"
 NODATA = -9999.0
 TILE = 256
+READ_BLOCK = 1 << 26
+"""Bytes. The bindings cannot read 2 GiB at once."""
 GEOTIFF_OPTIONS = {
     "COMPRESS": "DEFLATE",
     "ZLEVEL": "1",

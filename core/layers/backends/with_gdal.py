@@ -17,7 +17,16 @@ from ...landscape.features import Features, unused_name
 from ...landscape.grid import Floats, Grid, Mask
 from ...monitor import Tick
 from ..placement import Placement, Window
-from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column, warp_options
+from . import (
+    ANY_METRIC_CRS,
+    GEOTIFF_OPTIONS,
+    NODATA,
+    READ_BLOCK,
+    Header,
+    strips_to_write,
+    typed_column,
+    warp_options,
+)
 
 NAME = "gdal"
 _EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
@@ -61,7 +70,8 @@ def _memory_file(suffix: str) -> Iterator[str]:
 def _contents(path: str) -> bytes:
     file = gdal.VSIFOpenL(path, "rb")
     try:
-        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(path).size, file))
+        blocks = range(0, gdal.VSIStatL(path).size, READ_BLOCK)
+        return b"".join(gdal.VSIFReadL(1, READ_BLOCK, file) for _ in blocks)
     finally:
         gdal.VSIFCloseL(file)
 

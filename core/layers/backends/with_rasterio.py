@@ -23,11 +23,22 @@ from ...landscape.features import Features, unused_name
 from ...landscape.grid import Floats, Grid, Mask
 from ...monitor import Tick
 from ..placement import Placement, Window
-from . import ANY_METRIC_CRS, GEOTIFF_OPTIONS, NODATA, Header, strips_to_write, typed_column, warp_options
+from . import (
+    ANY_METRIC_CRS,
+    GEOTIFF_OPTIONS,
+    NODATA,
+    READ_BLOCK,
+    Header,
+    strips_to_write,
+    typed_column,
+    warp_options,
+)
 
 NAME = "rasterio"
 # Warning filters belong to the whole process, so threads take turns.
 _FILTERING = threading.RLock()
+# On Windows, numpy 1 takes int for 32 bits.
+_COLUMN_TYPES: dict[type, type] = {bool: bool, int: np.int64, float: float, str: object}
 _RESAMPLING = {"near": Resampling.nearest, "bilinear": Resampling.bilinear, "sum": Resampling.sum}
 
 
@@ -106,7 +117,7 @@ def encode_geotiff(
                 file.set_band_description(band + 1, name)
             for band, top, strip in strips_to_write(bands, tick):
                 file.write(strip, band + 1, window=((top, top + len(strip)), (0, grid.columns)))
-        return memory.read()
+        return b"".join(iter(lambda: memory.read(READ_BLOCK), b""))
 
 
 def list_layers(path: str) -> dict[str, str]:
@@ -135,7 +146,7 @@ def encode_geopackage(features: Features, layer: str) -> bytes:
         kind, typed = typed_column(values)
         gaps.append(np.array([value is None for value in typed], dtype=bool))
         filled = [kind() if value is None else value for value in typed]
-        columns.append(np.array(filled, dtype=object if kind is str else kind))
+        columns.append(np.array(filled, dtype=_COLUMN_TYPES[kind]))
     kinds = {geometry.geom_type for geometry in features.geometries if geometry is not None}
     memory = io.BytesIO()
     with _as_os_errors():

@@ -16,6 +16,7 @@ from ...layers.landscapes import read_edges, read_landscape
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...layers.vectors import open_features
 from ...report.contents import Chart, Columns
+from ...report.words import listed, plain
 from ...resources import HEDGE_CODE
 from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD
 from ...toolkit.declaration import Job, Results
@@ -78,6 +79,12 @@ def run(job: Job) -> Results:
         },
         charts=[_chart(by_guild)],
         illustrative=[ILLUSTRATIVE] * (job["habitat_table"] is None),
+        subject=listed([plain(name) for name in by_guild]),
+        facts={
+            "km2": float(land.mapped.sum(dtype=np.float64)) * land.grid.cell_area / 1e6,
+            "unsteady": job["years"] is None
+            and any(each.years.max() >= job["max_years"] for each in by_guild.values()),
+        },
         preset_values=job.left_to(guilds),
     )
 

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 from ...ensembles.parameters import Replication
 from ...parameters import Choice, TableInput, Text, VectorInput
-from ...report.styles import BLUES, MAGMA, SPREAD, Style
-from ...resources import CLASS_SCHEMES
+from ...report.styles import BLUES, COUNTS, MAGMA, SPREAD, Style
+from ...resources import CLASS_SCHEMES, SCHEME_TITLES
 from ...toolkit.common_parameters import (
     CELL_SIZE,
     CRS,
     DEM,
+    DOUBLED_LINES,
     EDGE_LAYERS,
     LANDCOVER,
     LANDCOVER_FIELD,
@@ -28,6 +29,7 @@ from ...toolkit.declaration import (
 from .parameters import ForagingSettings, Guild
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
+_SPECIES = ("nuthatch", "robin", "yellowhammer", "skylark")
 
 _FORAGE = Style(BLUES)
 _PAIRS = RasterOutput(
@@ -52,11 +54,13 @@ TOOL = Tool(
         "pair_density",
         "pairs",
         counted="pairs",
+        noun="pairs",
         draws="draw_scores",
         trap="That is an ecological trap: birds are drawn to nest sites that cannot feed their chicks. Add food "
         "beside the nests, or set settlement to food if your birds choose by it.",
     ),
     corrections=(
+        DOUBLED_LINES,
         Correction(
             "steady",
             "A run now goes on until it has no trend; before, chance could stop it during a slow decline.",
@@ -76,7 +80,8 @@ TOOL = Tool(
             "Guilds or species",
             "Names, separated by commas. Empty: all in your guild table, or else "
             f"{', '.join(DEFAULT_PRESETS)}. "
-            "The other presets are nuthatch, robin, yellowhammer and skylark.",
+            f"The other presets are {', '.join(_SPECIES)}.",
+            suggestions=(*DEFAULT_PRESETS, *_SPECIES),
             optional=True,
             many=True,
         ),
@@ -86,6 +91,7 @@ TOOL = Tool(
             "For the bundled scores. auto recognises a product by its codes and CRS.",
             "auto",
             options=("auto", *CLASS_SCHEMES),
+            titles=("Recognise it", *SCHEME_TITLES),
         ),
         VectorInput(
             "zones", "Zones to total", "Farms, parishes or reserves. They may overlap.", optional=True
@@ -115,7 +121,7 @@ TOOL = Tool(
             "Nests, smoothed so that they show at map scale.",
             "pairs per km²",
             shown=True,
-            style=Style(fade=0.08),
+            style=COUNTS,
         ),
         RasterOutput(
             "pair_density_sd",

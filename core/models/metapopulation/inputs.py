@@ -11,13 +11,16 @@ from scipy import sparse
 
 from ...landscape.features import Features
 from ...landscape.grid import Floats, Grid, Raster
+from ...layers.overlays import change_habitat
 from ...layers.projection import latitudes
 from ...layers.rasters import RasterSource, open_unless_array
 from ...layers.study_area import StudyArea
 from ...layers.vectors import VectorSource, open_features
-from ...monitor import QUIET, Monitor
+from ...monitor import QUIET, Monitor, silenced
 from ...parameters import Number
-from .joining import FARTHEST_PARTS, join_features
+from ...toolkit.declaration import HABITAT_CHANGES, Job
+from .joining import join_features
+from .parameters import JOIN_GAP, TRACK_WIDTH
 
 WRAP_FIELD = "wrap_width_m"
 _WRAP_WIDTH = Number(
@@ -85,9 +88,10 @@ def read_patch_network(
     cell_size: float | None = None,
     crs: str | None = None,
     keep_apart: bool = False,
+    join_gap: float | None = None,
     monitor: Monitor = QUIET,
 ) -> PatchNetwork:
-    """Polygons that touch or overlap are one patch, unless they are kept apart.
+    """Polygons that touch, overlap or are less than `join_gap` apart are one patch, unless they are kept apart.
 
     `cell_size` is that of the result rasters, and of sampling the DEM.
     """
@@ -96,7 +100,7 @@ def read_patch_network(
     area = _area_around(opened, heights, cell_size, crs, monitor)
     area.require_memory(60)
     drawn = area.features(opened, "polygon")
-    features, areas = (drawn, None) if keep_apart or not len(drawn) else _as_patches(drawn, monitor)
+    features, areas = (drawn, None) if keep_apart or not len(drawn) else _as_patches(drawn, join_gap, monitor)
     members = area.cells_within(features)
     for index, shape in enumerate(features.geometries):
         if not members[index].size:
@@ -145,17 +149,47 @@ def read_patch_network(
     )
 
 
-def _as_patches(drawn: Features, monitor: Monitor) -> tuple[Features, sparse.csr_matrix | None]:
+def _as_patches(
+    drawn: Features, gap: float | None, monitor: Monitor
+) -> tuple[Features, sparse.csr_matrix | None]:
     """A patch has the attributes of its largest feature."""
-    is_numbered = _PATCH_FIELD in map(str.casefold, drawn.attributes)
-    shapes, areas = join_features(drawn.geometries, is_numbered, monitor.part(0, 0))
+    shapes, areas = join_features(
+        drawn.geometries, _gap_for(drawn, gap), _is_numbered(drawn), monitor.part(0, 0)
+    )
     if areas.nnz == len(drawn) == len(shapes):
         return drawn, None
     monitor.note(
-        f"The {len(drawn):,} features make {len(shapes):,} patches: those that touch or overlap are joined, and "
-        f"parts over {FARTHEST_PARTS} m apart are separated. Set keep_apart to take them as drawn."
+        f"The {len(drawn):,} features make {len(shapes):,} patches: polygons that touch or are under "
+        f"{_gap_for(drawn, gap):g} m apart are one, and others are not. Set join_gap, or keep_apart to "
+        "take them as drawn."
     )
     return replace(drawn.select(np.asarray(areas.argmax(axis=0)).ravel().tolist()), geometries=shapes), areas
+
+
+def _is_numbered(drawn: Features) -> bool:
+    return _PATCH_FIELD in map(str.casefold, drawn.attributes)
+
+
+def _gap_for(drawn: Features, given: float | None) -> float:
+    return JOIN_GAP.accept(given) if given is not None else 0 if _is_numbered(drawn) else TRACK_WIDTH
+
+
+def changed_patches(job: Job) -> tuple[Features, float]:
+    """With a scenario's polygons, and the gap that joins them.
+
+    What felling leaves of a patch stays one patch. Cut in two, it would gain birds merely by having a neighbour.
+    """
+    opened, quiet = open_features(job["patches"], "polygon"), silenced(job.monitor)
+    patches, gap = opened, _gap_for(opened, job["join_gap"])
+    if len(opened):
+        patches = StudyArea.around(opened, crs=job["crs"], cell_size=1, monitor=quiet).in_its_crs(
+            opened, "polygon"
+        )
+        if not job["keep_apart"]:
+            patches = _as_patches(patches, gap, quiet)[0]
+    for polygons, remove in job[HABITAT_CHANGES]:
+        patches = change_habitat(patches, polygons, remove)
+    return replace(patches, attributes={**patches.attributes, _PATCH_FIELD: list(patches.positions)}), gap
 
 
 def _area_around(

@@ -14,6 +14,17 @@ from ...errors import InputError
 from ...parameters import Choice, Declared, Flag, Number, declare, illustrative, published
 
 PAPER = published("Schippers et al. 2011")
+TRACK_WIDTH = 10.0
+JOIN_GAP = Number(
+    "join_gap",
+    "Gap that does not part a patch",
+    f"Polygons closer than this are one patch. Empty: {TRACK_WIDTH:g} m, for tracks and streams (illustrative), "
+    "or 0 for the output of the patches tool.",
+    optional=True,
+    unit="m",
+    low=0,
+    advanced=True,
+)
 
 
 def _chosen(label: str, help: str, default: float, unit: str, **details: Any) -> Any:

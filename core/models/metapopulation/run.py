@@ -12,9 +12,9 @@ from ...ensembles.viability import viability
 from ...landscape.features import Features
 from ...layers.study_area import StudyArea
 from ...monitor import Monitor
-from ...toolkit.declaration import Job, Results
+from ...toolkit.declaration import HABITAT_CHANGES, Job, Results
 from ...toolkit.series import band_chart, series_table, trend_table
-from .inputs import PatchNetwork, read_patch_network
+from .inputs import PatchNetwork, changed_patches, read_patch_network
 from .parameters import MetapopulationSettings, MovingClimate, PatchBird
 from .simulate import MetapopulationResult, simulate_metapopulation
 
@@ -23,13 +23,17 @@ _CHANGES = ("range_change", "colonisation_year", "loss_year")
 
 
 def run(job: Job) -> Results:
+    patches, gap = (
+        changed_patches(job) if job.values.get(HABITAT_CHANGES) else (job["patches"], job["join_gap"])
+    )
     network = read_patch_network(
-        job["patches"],
+        patches,
         dem=job["dem"],
         wrap_width=job["wrap_width"],
         cell_size=job["cell_size"],
         crs=job["crs"],
         keep_apart=job["keep_apart"],
+        join_gap=gap,
         monitor=job.monitor,
     )
     settings = MetapopulationSettings.pick(job.values)
@@ -69,6 +73,7 @@ def run(job: Job) -> Results:
             "optimum_position": result.optimum_position,
             "climate_speed": result.climate_speed,
         },
+        facts={"years": years, "series": series, "patches": len(names)},
         rasters={
             **with_one_run(
                 "abundance",

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from ...ensembles.parameters import Replication
 from ...parameters import Field, Flag, Number, VectorInput
-from ...report.styles import MAGMA, PROBABILITY, Style
+from ...report.styles import COUNTS, MAGMA, PROBABILITY, Style
 from ...toolkit.common_parameters import (
     CELL_SIZE,
     CRS,
@@ -15,10 +15,15 @@ from ...toolkit.common_parameters import (
     one_run_of,
 )
 from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, Tool, VectorOutput
-from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+from .parameters import JOIN_GAP, MetapopulationSettings, MovingClimate, PatchBird
 
 _ABUNDANCE = RasterOutput(
-    "abundance", "Abundance", "Each patch's mean, shared among its cells.", "birds per cell", temporal=True
+    "abundance",
+    "Abundance",
+    "Each patch's mean, shared among its cells.",
+    "birds per cell",
+    temporal=True,
+    style=COUNTS,
 )
 
 TOOL = Tool(
@@ -39,25 +44,31 @@ TOOL = Tool(
         "final_population",
         "abundance",
         "abundance",
-        trap="Birds go to the first patch that they notice, so small patches catch dispersers that would have "
-        "reached a larger one, or a mate. Enlarge or join patches instead of adding small ones.",
+        trap="In this model a disperser flies to the first patch that she notices, and dies if she finds none; she "
+        "cannot return to her own. So a copse can catch birds that would have reached a wood, and two woods that are "
+        "joined lose each other as a destination. That is no reason to fell or to keep woods apart.",
+        noun="birds",
     ),
     corrections=(
         Correction("stepping-stones", "Birds now move on from patches that are too small for a pair."),
-        Correction("joined-patches", "Features that touch or overlap are now one patch."),
+        Correction(
+            "joined-patches",
+            "Polygons that touch or lie under 10 m apart are now one patch, and distant parts of a feature are not.",
+        ),
         Correction("short-map", "Lag and range speed are left out on a map too short for a range to move."),
     ),
     parameters=(
         VectorInput(
             "patches",
             "Habitat patches",
-            "Polygons. Those that touch or overlap are one patch.",
+            "Polygons. Those that touch, or nearly, are one patch.",
             is_habitat=True,
         ),
         replace(DEM, optional=True, help="Lets hills act as refuges."),
         *MovingClimate.parameters(),
         *MetapopulationSettings.parameters(),
         *PatchBird.parameters(),
+        JOIN_GAP,
         Flag(
             "keep_apart",
             "Keep each feature as a patch of its own",

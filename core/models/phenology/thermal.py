@@ -81,6 +81,7 @@ class Station(Declared):
         low=0,
         high=15,
         source=illustrative("that of the standard atmosphere"),
+        advanced=True,
         parent="dem",
     )
 

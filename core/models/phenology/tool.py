@@ -15,6 +15,7 @@ LIFE_CYCLE_PARAMETERS = (
         "the study's Table 4.",
         "short",
         options=tuple(LIFE_CYCLES),
+        titles=("Short-lived, like a small lizard", "Long-lived"),
     ),
     TableInput(
         "life_table",

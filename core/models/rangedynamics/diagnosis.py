@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
@@ -13,18 +14,26 @@ from .life_history import nominal_growth
 from .parameters import RangeSettings, RangeSpecies
 
 _COARSE = 1.5
+_UNEVEN = 0.02
 _ROUNDED_AWAY = 0.2
 _SLOW_GROWTH = 1.05
 _DRIFT = 0.2
 _NUDGE = 0.01
 
 
-def grid_problems(square: float, species: Collection[RangeSpecies], settings: RangeSettings) -> Iterator[str]:
+def grid_problems(
+    cell: float, square: float, species: Collection[RangeSpecies], settings: RangeSettings
+) -> Iterator[str]:
     shortest = min(each.mean_distance for each in species)
     if shortest < square:
         yield (
             f"Hens disperse {shortest:g} m on average, but live in squares of {square:g} m, so the grid decides "
             f"how they spread. Set cell_size and search_distance to about {shortest / 4:.2g} m."
+        )
+    elif abs(square / cell - round(square / cell)) > _UNEVEN * square / cell:
+        yield (
+            f"Cells of {cell:g} m do not fit into a hen's search of {square:g} m, so some squares hold more cells than "
+            f"others, which can cost a tenth of the hens. Set cell_size to {square / math.ceil(square / cell):.6g}."
         )
     elif square > _COARSE * settings.search_distance:
         yield (

@@ -92,6 +92,7 @@ def run(job: Job) -> Results:
     results = Results(
         numbers,
         result.maps,
+        facts={"years": years, "series": series},
         preset_values={"spin_up": SPIN_UP} if job["spin_up"] is None and land.start is None else {},
         tables={
             "series": series_table(years, series, {"replicate": replicates, **result.labels}),

@@ -78,7 +78,7 @@ def simulate_range(
     years = _years(land, settings, monitor)
     _check_size(land, sets, len(years), settings, replication)
     squares = Squares(land.grid, settings.search_distance)
-    for problem in grid_problems(squares.grid.cell_size, sets.values(), settings):
+    for problem in grid_problems(land.grid.cell_size, squares.grid.cell_size, sets.values(), settings):
         monitor.warn(problem)
     settings = replace(settings, spin_up=_spin_up(land, settings, monitor))
     record = OccupancyRecord(years.tolist(), settings.map_interval, squares.grid.size)
@@ -124,7 +124,7 @@ def simulate_range(
             for factor, labels in zip(("model", "scenario", "parameter_set"), zip(*labelled))
         },
         maps=maps,
-        core_range_km2=float((occupancy[-1] >= PRESENT).sum() * squares.grid.cell_area / 1e6),
+        core_range_km2=float(squares.km2[occupancy[-1] >= PRESENT].sum()),
     )
 
 
@@ -141,7 +141,7 @@ class _Member:
         record: OccupancyRecord,
         monitor: Monitor,
     ) -> None:
-        self._grid, self._spin_up, self._record = squares.grid, settings.spin_up or 0, record
+        self._squares, self._spin_up, self._record = squares, settings.spin_up or 0, record
         self._start = None if land.start is None else squares.sums(land.start)
         self._elevation = None if land.elevation is None else squares.means(land.elevation)
         part_km2 = land.grid.cell_area / 1e6 / land.parts**2
@@ -193,14 +193,14 @@ class _Member:
         return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}, censuses
 
     def _measure(self, cells: Indices, hens: Counts) -> list[float]:
-        grid, population = self._grid, int(hens.sum())
+        grid, population = self._squares.grid, int(hens.sum())
         if not population:
             return [0, 0, np.nan, np.nan, np.nan]
         rows = cells // grid.columns
         row, column = (int(hens @ steps) / population + 0.5 for steps in (rows, cells - rows * grid.columns))
         return [
             population,
-            len(cells) * grid.cell_area / 1e6,
+            len(cells) * grid.cell_area / 1e6 if self._squares.are_cells else self._squares.km2[cells].sum(),
             *map(float, Placement.of(grid).to_map(row, column)),
             np.nan if self._elevation is None else (hens * self._elevation.take(cells)).sum() / population,
         ]

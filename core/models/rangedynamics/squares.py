@@ -23,6 +23,9 @@ class Squares:
         self.grid = replace(
             cells, rows=int(self._rows[-1]) + 1, columns=int(self._columns[-1]) + 1, cell_size=size
         )
+        self.km2 = (
+            np.outer(np.bincount(self._rows), np.bincount(self._columns)).ravel() * cells.cell_area / 1e6
+        )
         self.search_chance = min(1.0, search_distance * _SAME_SIZE / size)
         """That a hen, somewhere in her square, is within her search of a given side."""
 

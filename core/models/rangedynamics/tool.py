@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from ...ensembles.parameters import Replication
 from ...parameters import Field, Flag, Number, RasterInput, TableInput, Text, VectorInput
-from ...report.styles import PROBABILITY
+from ...report.styles import COUNTS, PROBABILITY
 from ...toolkit.common_parameters import (
     CELL_SIZE,
     CRS,
@@ -21,7 +21,13 @@ from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterO
 from .parameters import SPIN_UP, SUITABILITY_THRESHOLD, RangeSettings, RangeSpecies
 
 _ABUNDANCE = RasterOutput(
-    "abundance", "Abundance", "The mean of all runs.", "hens per cell", shown=True, temporal=True
+    "abundance",
+    "Abundance",
+    "The mean of all runs.",
+    "hens per cell",
+    shown=True,
+    temporal=True,
+    style=COUNTS,
 )
 
 TOOL = Tool(
@@ -44,6 +50,7 @@ TOOL = Tool(
         "abundance",
         "abundance",
         counted="females",
+        noun="hens",
         trap="Small patches can draw dispersers away from the better ones, and lose their young to the land around.",
     ),
     corrections=(

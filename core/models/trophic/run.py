@@ -82,6 +82,7 @@ def run(job: Job) -> Results:
                 from_zero=False,
             ),
         ],
+        facts={"years": years, "series": series},
         preset_values={"solar_azimuth": SOUTH if middle_latitude(land.grid) >= 0 else 0},
         unused=set() if table is None else {parameter.name for parameter in ClimateTrend.parameters()},
     )

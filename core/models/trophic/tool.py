@@ -4,11 +4,12 @@ from ...ensembles.parameters import Replication
 from ...parameters import TableInput
 from ...preparation.terrain.parameters import TerrainSettings
 from ...preparation.terrain.tool import SUN_CORRECTION
-from ...report.styles import BLUES, MAGMA, PROBABILITY, Style
+from ...report.styles import BLUES, COUNTS, MAGMA, PROBABILITY, Style
 from ...toolkit.common_parameters import (
     CELL_SIZE,
     CRS,
     DEM,
+    DOUBLED_LINES,
     EDGE_LAYERS,
     HABITAT_CLASSES,
     LANDCOVER_FIELD,
@@ -25,7 +26,7 @@ from .parameters import ClimateTrend, Community, TrophicSettings
 
 _MEAN = "The mean of all replicates."
 _BUTTERFLIES = RasterOutput(
-    "butterflies", "Butterflies", _MEAN, "per cell", shown=True, temporal=True, style=Style(fade=0.01)
+    "butterflies", "Butterflies", _MEAN, "per cell", shown=True, temporal=True, style=COUNTS
 )
 
 TOOL = Tool(
@@ -54,6 +55,7 @@ TOOL = Tool(
             lambda values: values["cell_size"] is None,
         ),
         SUN_CORRECTION,
+        DOUBLED_LINES,
     ),
     parameters=(
         DEM,
@@ -102,7 +104,7 @@ TOOL = Tool(
             "per cell",
             temporal=True,
             reported=True,
-            style=Style(MAGMA, fade=0.01),
+            style=replace(COUNTS, colours=MAGMA),
         ),
         RasterOutput(
             "plant_cover",

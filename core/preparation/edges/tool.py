@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...parameters import Field, RasterInput
-from ...toolkit.common_parameters import CRS, EDGE_LINES, EDGE_WIDTH
+from ...toolkit.common_parameters import CRS, DOUBLED_LINES, EDGE_LINES, EDGE_WIDTH
 from ...toolkit.declaration import LANDSCAPE, Headline, RasterOutput, Tool
 
 TOOL = Tool(
@@ -12,6 +12,7 @@ TOOL = Tool(
         "Turns hedges, margins or ditches into the area that they cover in each cell of a raster: the exact "
         "length of line in the cell times its width. The result serves as an edge raster for the models."
     ),
+    corrections=(DOUBLED_LINES,),
     parameters=(
         replace(EDGE_LINES, name="lines", optional=False),
         RasterInput(

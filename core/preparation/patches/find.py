@@ -27,7 +27,6 @@ from .pieces import Patch, dissolve, in_reading_order, join
 M2_PER_HA = 10_000
 _BYTES_PER_CORNER = 600
 _BYTES_PER_STORED_BYTE = 30
-_WOODLAND = ("broadleaf", "conifer", "mixed_woodland", "any_woodland")
 _ID_FIELDS = ("patch_id", "id", "fid")
 _AREA_ROUNDING = 1e-9
 _HABITAT_CLASSES = replace(CODE, name="habitat_classes", optional=True, many=True)
@@ -123,7 +122,7 @@ def _habitat_codes(land: Landscape, given: Sequence[int] | None, scheme: str, mo
                 "the codes that are habitat (habitat_classes), or choose a class scheme (class_scheme: "
                 f"{', '.join(CLASS_SCHEMES)})."
             ) from None
-    woods = {code: kind.name for code, kind in read_legend(scheme).items() if kind.habitat in _WOODLAND}
+    woods = {code: kind.name for code, kind in read_legend(scheme).items() if kind.is_woodland}
     listed = ", ".join(f"{code} ({name})" for code, name in woods.items())
     monitor.warn(f"No habitat codes were given, so the woodland of the {scheme} scheme is used: {listed}.")
     return list(woods)

@@ -3,7 +3,7 @@ from dataclasses import replace
 from ...ensembles.parameters import Replication
 from ...parameters import Choice, Field, Flag, VectorInput
 from ...report.styles import VIRIDIS, Style
-from ...resources import CLASS_SCHEMES
+from ...resources import CLASS_SCHEMES, SCHEME_TITLES
 from ...toolkit.common_parameters import CELL_SIZE, CRS, HABITAT_CLASSES, LANDCOVER, LANDCOVER_FIELD
 from ...toolkit.declaration import LANDSCAPE, Headline, Tool, VectorOutput
 from .parameters import PatchRules, Strip
@@ -38,6 +38,7 @@ TOOL = Tool(
             "Tells which codes are woodland. auto recognises a product by its codes and CRS.",
             "auto",
             options=("auto", *CLASS_SCHEMES),
+            titles=("Recognise it", *SCHEME_TITLES),
             advanced=True,
             parent="landcover",
         ),

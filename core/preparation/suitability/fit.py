@@ -35,6 +35,7 @@ from .statistics import separates
 
 _MUCH_EXTRAPOLATION = 0.1
 _BYTES_PER_TERM = 48
+_REMEMBERED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,13 +153,20 @@ def _fit_and_test(
             f"The AUC of {scores['auc'].mean():.2f} is within chance: with so many sites, noise reaches "
             f"{min(chance_auc(sample), 1):.2f}. Do not use the map. Add sites, or other predictors."
         )
+    in_blocks = _block_scores(records.places, sample, settings, replication, monitor.part(split, 1))
+    if in_blocks and scores["auc"].mean() - in_blocks["auc"].mean() > _REMEMBERED:
+        monitor.warn(
+            f"The AUC is {scores['auc'].mean():.2f} beside known records, but {in_blocks['auc'].mean():.2f} in "
+            "other parts of the map: the model remembers places. Quote block_auc. If rows repeat a site, give them "
+            "one name in a column called site."
+        )
     return SuitabilityResult(
         predictors=records.names,
         threshold=0.5 if records.background else sample.prevalence,
         presences=int(sample.present.sum()),
         absences=int((~sample.present).sum()),
         split_scores=scores,
-        block_scores=_block_scores(records.places, sample, settings, replication, monitor.part(split, 1)),
+        block_scores=in_blocks,
         curves=dict(zip(records.names, transects.curves(model, traces, settings.test_share))),
         seed=replication.seed,
         log_odds=model,

@@ -65,6 +65,7 @@ def run(job: Job) -> Results:
                 "kept": np.isin(np.arange(count), posterior.kept).astype(int),
             },
         },
+        facts={"uninformed": posterior.is_uninformed},
         records={"calibrated": record},
         charts=[chart for index, each in enumerate(ranges) for chart in _charts(each, index, posterior)],
         unused=unused_parameters(job),

@@ -11,15 +11,17 @@ import numpy as np
 
 from ...errors import InputError
 from ...landscape.features import Features
+from ...layers.class_names import codes_for, legend_of
 from ...layers.landscapes import CODE, WIDTH, EdgeLines, open_raster_or_polygons
-from ...layers.overlays import CODE_FIELD, ChangedCover, change_habitat
-from ...layers.projection import epsg_code, parse_crs
+from ...layers.overlays import CODE_FIELD, ChangedCover
+from ...layers.projection import epsg_code
 from ...layers.study_area import StudyArea
 from ...layers.vectors import open_features, tidy
-from ...monitor import Monitor, silenced
-from ...parameters import CoverInput, RasterInput, VectorInput
+from ...monitor import Monitor, ignore, silenced
+from ...parameters import ClassCode, CoverInput, RasterInput, VectorInput
+from ...report.words import about, counted
 from ...resources import HEDGE_CODE
-from ...toolkit.declaration import Job, Tool
+from ...toolkit.declaration import HABITAT_CHANGES, Job, Tool
 from ...toolkit.edge_layers import EDGE_CHANGES
 
 _WIDTH_FIELD = "width"
@@ -35,6 +37,8 @@ class Change:
     """For land cover that has none."""
     habitat_direction: int = 0
     """1 if it adds edges or patches, −1 if it takes them away, and 0 for a change of land cover."""
+    words: str = ""
+    """What one feature is, such as hedge."""
 
     @property
     def key(self) -> str:
@@ -47,10 +51,29 @@ class Change:
         ]
         return hashlib.sha256(shapes + repr(details).encode()).hexdigest()
 
+    def described(self) -> str:
+        """Such as "adding 1.2 km of hedge (3 lines)"."""
+        size, verb = sum(sizes(self.features, self.kind)), "removing" if self.remove else "adding"
+        count = counted(len(self.features), self.kind)
+        if self.kind == "line":
+            return f"{verb} {about(size)} km of {self.words or 'edges'} ({count})"
+        if self.habitat_direction:
+            return f"{verb} {about(size)} ha of habitat ({count})"
+        return f"turning {about(size)} ha into {self.words or 'other classes'} ({count})"
+
     def select(self, indices: Sequence[int]) -> Change:
         chosen = self.features.select(indices)
         name = f"{chosen.name} (number {', '.join(map(str, chosen.positions))})"
         return replace(self, features=replace(chosen, name=name))
+
+
+def sizes(features: Features, kind: str) -> list[float]:
+    """Each line's km, or each polygon's ha."""
+    area = StudyArea.around(features, cell_size=1, monitor=Monitor(warn=ignore))
+    return [
+        shape.length / 1e3 if kind == "line" else shape.area / 1e4
+        for shape in area.in_its_crs(features, kind).geometries
+    ]
 
 
 def read_change(
@@ -65,7 +88,11 @@ def read_change(
     features = area.features(opened, kind) if area else tidy(opened, kind, opened.crs, None, job.monitor)
     if not len(features):
         raise InputError(f"{opened.name} holds no {kind}s to change the landscape with.")
-    code, code_field = job[f"{prefix}code"], job[f"{prefix}code_field"]
+    code_field, named = (
+        job[f"{prefix}code_field"],
+        ClassCode(f"{prefix}code", f"The class of the {kind}s", ""),
+    )
+    code = None if _habitat_input(tool) else codes_for(named, job[named.name], values)
     attributes = {}
     if kind == "line":
         if "edge_lines" not in values:
@@ -94,7 +121,14 @@ def read_change(
     remove = job[f"{prefix}action"] == "remove"
     direction = (-1 if remove else 1) if kind == "line" or _habitat_input(tool) else 0
     crs = area.assumed_crs if area else None
-    return Change(replace(features, attributes=attributes), kind, remove, crs, direction), features
+    codes = set(attributes.get(CODE_FIELD, ()))
+    words = "" if _habitat_input(tool) or len(codes) != 1 else _class_name(int(codes.pop()), values)
+    return Change(replace(features, attributes=attributes), kind, remove, crs, direction, words), features
+
+
+def _class_name(code: int, values: Mapping[str, Any]) -> str:
+    legend = legend_of(values)
+    return legend[code].name.lower() if code in legend else "hedge" if code == HEDGE_CODE else f"class {code}"
 
 
 def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> StudyArea | None:
@@ -135,11 +169,7 @@ def apply_changes(tool: Tool, values: Mapping[str, Any], changes: Sequence[Chang
     ]
     polygons, habitat = [change for change in changes if change.kind == "polygon"], _habitat_input(tool)
     if polygons and habitat:
-        patches = open_features(values[habitat], "polygon")
-        patches = replace(patches, crs=patches.crs or parse_crs(values.get("crs")))
-        for change in polygons:
-            patches = change_habitat(patches, change.features, change.remove)
-        changed[habitat] = patches
+        changed[HABITAT_CHANGES] = [(change.features, change.remove) for change in polygons]
     elif polygons:
         changed["landcover"] = ChangedCover(
             values["landcover"], [change.features for change in polygons], polygons[0].cover_crs

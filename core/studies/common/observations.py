@@ -41,6 +41,8 @@ class Observations:
     """In a year, as a mean over years."""
     effort: Floats | None = None
     """Of a visit, as a mean over visits."""
+    years: Floats | None = None
+    """How many it was surveyed in."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +120,7 @@ def read_observations(
         are_counts,
         over_years(np.isfinite(visits).sum(axis=0), np.sum),
         over_years(effort, np.mean),
+        np.array([len(years) for years in rows_by_year], dtype=float),
     )
 
 
@@ -163,16 +166,21 @@ def place_observations(
             f"{partial:,} sites lie partly off the map or on NoData. Their mapped part is used."
         )
     placed = replace(sites.select(kept), geometries=shapes, crs=grid.crs)
+    visits, effort, years = (
+        None if each is None else each[kept]
+        for each in (observations.visits, observations.effort, observations.years)
+    )
     return MappedObservations(
         placed,
         observations.values[kept],
         observations.are_counts,
-        None if observations.visits is None else observations.visits[kept],
-        None if observations.effort is None else observations.effort[kept],
-        footprints,
-        left_out,
-        np.array(areas),
-        not (has_squares or square_size),
+        visits,
+        effort,
+        years,
+        footprints=footprints,
+        left_out=left_out,
+        areas=np.array(areas),
+        are_cells=not (has_squares or square_size),
     )
 
 

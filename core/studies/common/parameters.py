@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ...ensembles.parameters import Replication
-from ...parameters import Choice, Field, Flag, Number, Parameter, RecordInput, Text
+from ...parameters import Choice, ClassCode, Field, Flag, Number, Parameter, RecordInput, Text
 from ...toolkit.declaration import Correction
 
-BASELINE = RecordInput("baseline", "Baseline run", "The run.json in the results folder of any model.")
+BASELINE = RecordInput("baseline", "Baseline run", "The results folder of any model, or the run.json in it.")
 MEASURE = Text(
     "measure",
     "Headline number to judge by",
@@ -21,6 +21,11 @@ DRAW_SCORES = Flag(
 )
 PAIRED_INTERVALS = Correction(
     "rare-effects", "Intervals now allow for effects that are too rare for the replicates to have met them."
+)
+SCENARIO_POLYGONS = Correction(
+    "scenario-polygons",
+    "A scenario's polygons now count by their area in each cell, not by the cell centres that they cover, and the "
+    "model has its own corrections.",
 )
 SCHEDULER = Text(
     "scheduler",
@@ -56,10 +61,13 @@ def change_parameters(layer: str, prefix: str) -> tuple[Parameter, ...]:
             options=("add", "remove"),
             parent=layer,
         ),
-        Number(
+        ClassCode(
             f"{prefix}code",
-            f"Class code of the {layer}",
-            "What a polygon becomes, or the class of a line. Empty for lines: that of the baseline's.",
+            f"Class of the {layer}",
+            "What a polygon becomes, or the class of a line: a code, or a name such as broadleaf. Empty for "
+            "lines: that of the baseline's.",
+            advanced=prefix == "line_",
+            proposed="broadleaf" if prefix == "polygon_" else "",
             optional=True,
             whole=True,
             parent=layer,

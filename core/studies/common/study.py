@@ -74,6 +74,7 @@ class Study:
         self._journal = Journal(job.folder)
         self._checksums: dict[Path, str | None] = {}
         self._warned: set[str] = set()
+        self._subject = ""
 
     @property
     def answer(self) -> Answer:
@@ -110,7 +111,14 @@ class Study:
                 self._journal.add(key, vars(result))
         for message in (message for key in keys for message in results[key].warnings):
             self._warn_once(message, monitor)
+        self._subject = self._subject or next((each.subject for each in results.values()), "")
         return [results[key] for key in keys]
+
+    def in_words(self, measure: Headline) -> str:
+        """Such as "pairs of yellowhammer", or "the extinction probability"."""
+        is_count = measure.name == self.answer.measure and self.answer.noun
+        noun = self.answer.noun if is_count else f"the {measure.caption[0].lower()}{measure.caption[1:]}"
+        return f"{noun} of {self._subject}" if self._subject else noun
 
     def is_changed(self, trial: Trial) -> bool:
         return self._order(trial, 1).key != self._order(replace(trial, parameters={}, changes=()), 1).key
@@ -171,8 +179,11 @@ class Study:
 
     def _order(self, trial: Trial, threads: int) -> Order:
         values = self.tool.accept({**self.values, **trial.parameters, "workers": threads})
-        contents = hashlib.sha256(repr(list(self._inputs(values).values())).encode()).hexdigest()
-        return Order(self.tool.id, values, trial, contents)
+        inputs = {str(path): checksum for path, checksum in self._inputs(values).items()}
+        contents = hashlib.sha256(repr(list(inputs.values())).encode()).hexdigest()
+        return Order(
+            self.tool.id, values, trial, contents, checksums=inputs if self._job["scheduler"] else {}
+        )
 
     def _inputs(self, values: Mapping[str, Any]) -> dict[Path, str | None]:
         given = [(item, values[item.name]) for item in self.tool.parameters if isinstance(item, FileInput)]

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import glob
 import hashlib
 import json
+import socket
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, Callable, Protocol
 
 import numpy as np
@@ -15,9 +18,10 @@ from .... import __version__
 from ...cache import Cache
 from ...ensembles.batches import Batches
 from ...errors import InputError
+from ...files import run_records
 from ...landscape.grid import Floats, Raster
 from ...memory import one_of
-from ...monitor import Monitor, ignore
+from ...monitor import QUIET, Monitor, ignore
 from ...toolkit.declaration import Job, Results, Tool
 from ...toolkit.registry import find_tool
 from .changes import Change, apply_changes
@@ -56,6 +60,7 @@ class TrialResult:
     preset_values: dict[str, float] = field(default_factory=dict)
     batches: Sequence[Floats] = ()
     """For each band of `map`, its means over batches of replicates."""
+    subject: str = ""
 
     def mean(self, name: str) -> float:
         """Over the replicates in which it is defined, and NaN if there are none."""
@@ -75,6 +80,8 @@ class Order:
     version: str = __version__
     at_once: int = 1
     """How many such runs share this machine's memory."""
+    checksums: Mapping[str, str | None] = field(default_factory=dict)
+    """By path, for a worker that has to make sure of its own copies."""
 
     @property
     def key(self) -> str:
@@ -99,12 +106,35 @@ def cache_for(inputs: str) -> Cache:
     return Cache()
 
 
+@lru_cache(maxsize=256)
+def _checksum(path: Path, *_state: object) -> str | None:
+    return run_records.checksum(path, QUIET)
+
+
+def _verify(checksums: Mapping[str, str | None]) -> None:
+    for name, expected in checksums.items():
+        path = Path(name)
+        # A file is read again only when it, or a sidecar, has changed.
+        parts = sorted(path.parent.glob(f"{glob.escape(path.stem)}.*")) if path.is_file() else []
+        state = [
+            (part.name, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
+            for part in parts
+            for stat in [part.stat()]
+        ]
+        if (_checksum(path, *state) if state else run_records.checksum(path, QUIET)) != expected:
+            raise InputError(
+                f"The worker on {socket.gethostname()} has {'another' if path.exists() else 'no'} file at {path}. "
+                "Give every worker the same inputs at the same paths."
+            )
+
+
 def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
     if order.version != __version__:
         raise InputError(
             f"A worker has Faunascape {__version__}, but the study runs on {order.version}. Install one "
             "version on all."
         )
+    _verify(order.checksums)
     tool, trial = find_tool(order.tool), order.trial
     warnings: list[str] = []
     monitor = Monitor(note=ignore, warn=warnings.append, cancelled=stopped)
@@ -126,4 +156,5 @@ def carry_out(order: Order, stopped: Callable[[], bool] = bool) -> TrialResult:
         results.rasters.get(trial.keep_map or ""),
         {name: value for name, value in results.preset_values.items() if name not in results.unused},
         batches.means() if batches else (),
+        results.subject,
     )

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from ...errors import InputError
 from ...landscape.grid import Raster
 from ...monitor import Monitor
 from ...parameters import FileInput
+from ...report.words import listed, plain
 from ...toolkit.declaration import PRESET_VALUES, QUALIFIERS, Headline, Job, Results
 from ..common.changes import read_change
 from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study, recall_model
 from ..common.trials import Trial
-from .summaries import difference_maps
+from .summaries import difference_maps, scene_of
 
 _SHARED = ("seed", "replicates", "workers")
 
@@ -69,6 +71,13 @@ def run(job: Job) -> Results:
         },
         rasters=maps,
         caveat=caveat(study),
+        scene=scene_of(before, after, maps, scenario.changes, study),
+        facts={
+            "effect": main,
+            "measure": study.in_words(measure),
+            "plan": _plan(job, scenario),
+            "replicates": study.values["replicates"],
+        },
         units={
             **dict.fromkeys(
                 ("difference", "drawn_difference", "baseline_value", "scenario_value"), measure.in_words
@@ -118,6 +127,16 @@ def _scenario(job: Job, study: Study) -> Trial:
     if not parameters and not changes:
         job.monitor.warn("Nothing was changed, so the scenario is the baseline.")
     return Trial(parameters, tuple(changes))
+
+
+def _plan(job: Job, scenario: Trial) -> str:
+    """In words."""
+    settings = [f"setting {plain(each.replace('=', ' to ').strip())}" for each in job["parameters"] or ()]
+    other = [f"changing to the run {Path(job['scenario']).absolute().parent.name}"] if job["scenario"] else []
+    return (
+        listed([*other, *(change.described() for change in reversed(scenario.changes)), *settings])
+        or "changing nothing"
+    )
 
 
 def _warn_of_chance(

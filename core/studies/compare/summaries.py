@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
-from ...landscape.grid import Floats, Raster
+from ...landscape.grid import Bounds, Floats, Raster
 from ...layers.study_area import StudyArea
-from ...monitor import Monitor
-from ...toolkit.declaration import RasterOutput
+from ...layers.vectors import extent, tidy
+from ...monitor import Monitor, ignore
+from ...toolkit.declaration import RasterOutput, Scene
+from ..common.changes import Change
 from ..common.study import Study
 from ..common.trials import TrialResult
 from .chance import beyond_chance
+
+_NOTABLE = 0.1
+_LEAST_REACH = 750
 
 
 def difference_maps(
@@ -54,3 +60,31 @@ def difference_maps(
         by_batch = np.nan_to_num(change(first, second, area.silent), copy=False)
         clear[band] = beyond_chance(by_batch.reshape(len(by_batch), -1)).reshape(grid.shape)
     return {"difference_map": whole, "clear_difference_map": replace(whole, values=whole.bands * clear + 0.0)}
+
+
+def scene_of(
+    before: TrialResult, after: TrialResult, maps: dict[str, Raster], changes: Sequence[Change], study: Study
+) -> Scene:
+    plan = [change.features for change in changes]
+    if not (before.map and after.map):
+        return Scene(study.values, plan)
+    output = next(item for item in study.tool.outputs_of(RasterOutput) if item.name == study.answer.map)
+    old, new = (
+        Raster(each.bands[-1], each.grid) if output.temporal else each for each in (before.map, after.map)
+    )
+    return Scene(study.values, plan, _focus(maps["clear_difference_map"], changes), (output, old, new))
+
+
+def _focus(clear: Raster, changes: Sequence[Change]) -> Bounds:
+    """The plan and the larger changes, with some land around them."""
+    grid, sizes = clear.grid, np.abs(np.nan_to_num(clear.bands)).max(axis=0)
+    points = [np.column_stack(grid.centres(np.flatnonzero(sizes > _NOTABLE * sizes.max())))]
+    for change in changes:
+        placed = tidy(change.features, change.kind, grid.crs, None, Monitor(warn=ignore))
+        points.append(np.reshape(extent(placed) or (), (-1, 2)))
+    places = np.concatenate(points)
+    if not len(places):
+        return grid.bounds
+    middle, spans = (places.max(axis=0) + places.min(axis=0)) / 2, np.ptp(places, axis=0)
+    reach = np.maximum(0.7 * spans, max(0.5 * spans.max(), _LEAST_REACH, 8 * grid.cell_size))
+    return grid.window((*(middle - reach), *(middle + reach)))[0].bounds

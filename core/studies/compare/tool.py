@@ -6,6 +6,7 @@ from ..common.parameters import (
     DRAW_SCORES,
     MEASURE,
     PAIRED_INTERVALS,
+    SCENARIO_POLYGONS,
     STUDY_PARAMETERS,
     change_parameters,
 )
@@ -22,7 +23,7 @@ TOOL = Tool(
         "polygons, lines or parameters.\n\n"
         "Both sides are run with the same random numbers, so that a small change is not lost in noise."
     ),
-    corrections=(PAIRED_INTERVALS,),
+    corrections=(SCENARIO_POLYGONS, PAIRED_INTERVALS),
     parameters=(
         BASELINE,
         RecordInput(

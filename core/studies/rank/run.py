@@ -10,13 +10,12 @@ from ...ensembles.parameters import MAX_SEED
 from ...errors import InputError
 from ...landscape.features import Features
 from ...landscape.grid import Floats
-from ...layers.study_area import StudyArea
-from ...monitor import Monitor, ignore
+from ...monitor import Monitor
 from ...parameters import Number
 from ...report.contents import Chart, Series
-from ...toolkit.declaration import Job, Results
+from ...toolkit.declaration import Job, Results, Scene
 from ...toolkit.reporting import defined
-from ..common.changes import Change, read_change
+from ..common.changes import Change, read_change, sizes
 from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study
 from ..common.trials import Trial
@@ -73,6 +72,8 @@ def run(job: Job) -> Results:
         vectors={"ranked": features.with_attributes(columns)},
         tables={"ranking": table},
         caveat=caveat(study),
+        scene=Scene(study.values),
+        facts={"measure": study.in_words(measure), "cost_unit": cost_unit},
         units={
             **dict.fromkeys(("baseline_value", "top_effect", "chosen_effect"), measure.in_words),
             "ranked": f"{measure.in_words} / {cost_unit}",
@@ -128,14 +129,7 @@ def _more_replicates(effects: Sequence[Difference], replicates: int) -> str:
 
 
 def _costs(features: Features, kind: str, field: str | None) -> Floats:
-    if field:
-        return features.numbers(field, _COST)
-    in_metres = StudyArea.around(features, cell_size=1, monitor=Monitor(warn=ignore)).in_its_crs(
-        features, kind
-    )
-    return np.array(
-        [shape.length / 1e3 if kind == "line" else shape.area / 1e4 for shape in in_metres.geometries]
-    )
+    return features.numbers(field, _COST) if field else np.array(sizes(features, kind))
 
 
 def _columns(effects: Sequence[Difference], costs: Floats, first: int) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from ..common.parameters import (
     DRAW_SCORES,
     MEASURE,
     PAIRED_INTERVALS,
+    SCENARIO_POLYGONS,
     STUDY_PARAMETERS,
     change_parameters,
 )
@@ -22,7 +23,7 @@ TOOL = Tool(
         "kept in "
         "the results folder, so a stopped study resumes."
     ),
-    corrections=(PAIRED_INTERVALS,),
+    corrections=(SCENARIO_POLYGONS, PAIRED_INTERVALS),
     parameters=(
         BASELINE,
         VectorInput(

@@ -57,6 +57,7 @@ def run(job: Job) -> Results:
         },
         tables={"indices": _index_table(found, ranges), "trials": _trial_table(found, measure)},
         charts=charts(found, ranges, measure),
+        facts={"found": found, "measure": study.in_words(study.headline(measure))},
         unused=unused_parameters(job),
     )
 

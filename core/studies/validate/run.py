@@ -1,7 +1,8 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...landscape.grid import Floats, Mask
 from ...layers.rasters import RasterSource
 from ...monitor import Monitor
 from ...report.contents import Chart, Series
-from ...toolkit.declaration import Job, RasterOutput, Results
+from ...toolkit.declaration import Job, RasterOutput, Results, Scene
 from ...toolkit.recall import corrections_since, reasons
 from ...toolkit.registry import find_tool
 from ..common.footprints import totals
@@ -41,18 +42,23 @@ def run(job: Job) -> Results:
     mapped = np.array([footprint.mapped_cells(values) for footprint in survey.footprints])
     density = _rounded(predicted / mapped * mapped.mean() if is_sum else predicted)
     exposure = survey.areas * (1 if survey.effort is None else survey.effort)
-    visits = np.ones(len(density)) if survey.visits is None else survey.visits
+    visits, years = (
+        np.ones(len(density)) if each is None else each for each in (survey.visits, survey.years)
+    )
     sites = _Sites(
         density,
         # Reprojection leaves equal squares slightly unequal.
         exposure / exposure.mean() if np.ptp(exposure) > _EQUAL * exposure.mean() else np.ones(len(density)),
         visits,
+        years,
         _places(survey.sites),
     )
     present = survey.values > 0
     results = Results({"site_count": len(predicted), "sites_left_out": survey.left_out}, caveat=_CAVEAT)
     has_both = present.any() and not present.all()
-    chances = presence_chances(density, present, sites.exposure * visits) if has_both else present * 1.0
+    chances = (
+        presence_chances(density, present, sites.exposure * visits * years) if has_both else present * 1.0
+    )
     if survey.are_counts:
         observed = survey.values
         fitted, residuals = _regress(sites, observed, results, job.monitor)
@@ -66,11 +72,14 @@ def run(job: Job) -> Results:
         "fitted": fitted,
         "residual": residuals,
     }
+    results.scene = Scene(_backdrop(job))
     results.vectors["residuals"] = survey.sites.with_attributes(columns)
     scale = sites.exposure if survey.are_counts else 1
     results.charts[:0] = [_fit_chart(density, observed / scale, fitted / scale, survey.are_counts)]
     if has_both:
-        value, low, high = auc_with_interval(density, present, sites.exposure * visits, chances, sites.places)
+        value, low, high = auc_with_interval(
+            density, present, sites.exposure * visits * years, chances, sites.places
+        )
         results.numbers.update(auc=value, auc_low=low, auc_high=high)
         results.charts.append(_roc_chart(density, present))
         if not survey.are_counts and low <= 0.5:
@@ -84,6 +93,7 @@ class _Sites(NamedTuple):
     exposure: Floats
     """Area × effort, as a share of the mean."""
     visits: Floats
+    years: Floats
     places: Floats
 
 
@@ -97,6 +107,10 @@ def _places(sites: Features) -> Floats:
 def _rounded(values: Floats) -> Floats:
     """Rounding errors in the shares of cells would otherwise break ties."""
     return values.astype(np.float32).astype(np.float64)
+
+
+def _backdrop(job: Job) -> Mapping[str, Any] | None:
+    return read_record(Path(job["baseline"])).parameters if job["baseline"] else None
 
 
 def _counts_of(path: Path, monitor: Monitor) -> RasterSource:
@@ -126,7 +140,7 @@ def _regress(sites: _Sites, counts: Floats, results: Results, monitor: Monitor) 
     fitted = fit_proportional(
         sites.predicted, counts, without_prediction if np.ptp(sites.visits) else sites.exposure
     )
-    residuals = pearson_residuals(counts, fitted)
+    residuals = pearson_residuals(counts, fitted) * np.sqrt(sites.years)
     # A site that is predicted to be empty, and is, has no variation to judge.
     judged = int(np.count_nonzero(fitted > _EMPTY * fitted.mean()))
     dispersion = float((residuals**2).sum()) / max(judged - 2, 1)

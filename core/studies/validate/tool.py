@@ -76,7 +76,10 @@ TOOL = Tool(
         Headline("slope_p", "p of β1", "Of the two-sided Wald test."),
         Headline("explained_deviance", "Explained deviance", "The share of the null deviance.", "0–1"),
         Headline(
-            "dispersion", "Dispersion", "Pearson's χ² for each degree of freedom. A perfect map gives 1."
+            "dispersion",
+            "Dispersion",
+            "Pearson's χ² for each degree of freedom. A perfect map gives 1, or less where a count is "
+            "the highest of several visits.",
         ),
         Headline(
             "independent_sites", "Independent sites", "Fewer than those used where the residuals cluster."

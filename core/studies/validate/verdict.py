@@ -13,8 +13,9 @@ from ...preparation.suitability.statistics import auc
 from .dependence import are_clustered, variance_inflation
 from .regression import PoissonFit, pearson_residuals
 
-_SITES_IN_A_CLASS = 25
+_SITES_IN_A_CLASS = 12
 _MOST_CLASSES = 10
+_FEW_LEVELS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,10 @@ def auc_with_interval(
 ) -> tuple[float, float, float]:
     """Sites are compared only with others of like exposure. The variance is Newcombe's (2006)."""
     steps = np.linspace(0, 1, int(np.clip(len(present) // _SITES_IN_A_CLASS, 1, _MOST_CLASSES)) + 1)[1:-1]
-    classes = np.searchsorted(np.quantile(exposure, steps), exposure)
+    levels = np.unique(exposure)
+    classes = np.searchsorted(
+        levels if len(levels) <= _FEW_LEVELS else np.quantile(exposure, steps), exposure
+    )
     groups = [
         each for each in (classes == level for level in np.unique(classes)) if np.ptp(present[each] * 1)
     ]

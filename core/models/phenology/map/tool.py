@@ -10,11 +10,15 @@ from ..thermal import MAP_ENVIRONMENT, MAP_TRAJECTORIES, RiskMapSettings, Statio
 from ..tool import AGES_CORRECTION, LIFE_CYCLE_PARAMETERS
 
 _CHANGES: dict[str, dict] = {
+    "years": {"advanced": True},
+    "carrying_capacity": {"advanced": True},
     "environment": {
+        "advanced": True,
         "default": MAP_ENVIRONMENT,
         "source": illustrative("so that births can meet or miss the resource's peak"),
     },
     "trajectories": {
+        "advanced": True,
         "default": MAP_TRAJECTORIES,
         "help": "Populations to simulate at each point of the grid, in each replicate.",
         "source": illustrative("keeps a run near half a minute"),
@@ -79,7 +83,7 @@ TOOL = Tool(
         replace(LANDCOVER, optional=True, help="Cells without any habitat are left out."),
         LANDCOVER_FIELD,
         HABITAT_CLASSES,
-        *LIFE_CYCLE_PARAMETERS,
+        *(replace(item, advanced=item.name != "life_cycle") for item in LIFE_CYCLE_PARAMETERS),
         *(
             replace(item, **_CHANGES.get(item.name, {}))
             for item in (*PhenologySettings.parameters(), *Replication.parameters())

@@ -23,6 +23,7 @@ def run(job: Job) -> Results:
             **{f"{line.response}_{line.predictor}_slope": line.slope for line in pooled},
             "site_count": len(sites),
         },
+        facts={"lines": {(line.response, line.predictor): line for line in pooled}},
         tables={"trends": trends.table, "site_years": {name: getattr(records, name) for name in columns}},
         charts=[_chart(trends, line, sites if len(sites) < len(DISTINCT) else [POOLED]) for line in pooled],
     )

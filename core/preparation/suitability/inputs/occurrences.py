@@ -19,7 +19,11 @@ from ....monitor import Monitor
 from .predictors import PredictorMaps
 
 PRESENCE = "presence"
-_SITE_COLUMNS = ("site", "site_id", "plot", "plot_id")
+_SITE_COLUMNS = tuple(
+    place + ending
+    for place in ("site", "plot", "square", "station", "transect")
+    for ending in ("", "_id", "_name")
+)
 
 
 @dataclass(frozen=True, eq=False)

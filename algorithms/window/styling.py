@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from qgis import core as qgs
 from qgis.PyQt.QtGui import QColor
 
-from ..core.report.figures import class_borders
-from ..core.report.page import readable
-from ..core.report.styles import Style
-from ..core.toolkit.declaration import MapOutput
-from . import compat
-from .compat import tr
+from ...core.report.page import readable
+from ...core.report.scales import class_borders
+from ...core.report.styles import Style
+from .. import compat
+from ..compat import tr
+from ..looks import Look
 
 _FEW_FEATURES = 300
 _OUTLINE = QColor("#333333")
 _EMPTY = QColor("#ccccc7")
-
-
-@dataclass(frozen=True)
-class Look:
-    output: MapOutput
-    limits: list[tuple[float, float]]
-    """For each band."""
-    band_names: tuple[str, ...] = ()
-    field: int = -1
-    """The one to colour by, counted from the end: a shapefile cuts names, and a GeoPackage puts an id first."""
 
 
 def _ramp(style: Style) -> qgs.QgsGradientColorRamp:

@@ -1,0 +1,1 @@
+"""What happens in the QGIS window: forms, layers, the menu."""

@@ -1,0 +1,51 @@
+"""What models that run through time have to say."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..ensembles.differences import difference
+from ..ensembles.moments import central_interval
+from ..landscape.grid import Floats
+from ..report.words import about, in_year, percent, signed
+
+_LEAST_CLIMB = 20
+
+
+def course(animals: str, years: np.ndarray, population: Floats) -> str:
+    """From runs × years. The sentence is left open."""
+    change = difference(population[:, 0], population[:, -1])
+    first, last = population[:, 0].mean(), population[:, -1].mean()
+    start, end = in_year(int(years[0])), in_year(int(years[-1]))
+    if not population.any():
+        return f"There are no {animals.lower()} in any year"
+    if len(years) == 1:
+        return f"There are about {about(first)} {animals.lower()} {start}"
+    if not last:
+        return f"{animals} fall from about {about(first)} {start}, and have died out {end}"
+    if last == first or (len(population) > 1 and not change.is_clear):
+        return (
+            f"{animals} show no clear change, from about {about(first)} {start} to about {about(last)} {end}"
+        )
+    share = f" ({signed(round(100 * (last / first - 1)))} %)" if first else ""
+    return (
+        f"{animals} {'rise' if last > first else 'fall'} from about {about(first)} {start} to about "
+        f"{about(last)} {end}{share}"
+    )
+
+
+def climb(elevation: Floats) -> str:
+    moved = difference(elevation[:, 0], elevation[:, -1])
+    if not abs(moved.change) >= _LEAST_CLIMB or (len(elevation) > 1 and not moved.is_clear):
+        return ""
+    return f", and move {about(abs(moved.change), 2)} m {'uphill' if moved.change > 0 else 'downhill'}"
+
+
+def spread_of_runs(final: Floats) -> str:
+    if len(final) < 2:
+        return "This is one run, so part of it is chance"
+    if not final.any():
+        return f"All {len(final):,} runs end so"
+    low, high = central_interval(final)
+    extinct = f", and {percent(float(np.mean(final < 1)))} of them die out" if (final < 1).any() else ""
+    return f"Single runs end between {about(low)} and {about(high)} (95 %){extinct}"

@@ -53,8 +53,9 @@ def require(modules: Iterable[str]) -> None:
 
 def _too_old(modules: Iterable[str]) -> Iterator[str]:
     for module in modules:
-        version = _version(module) if module in _OLDEST else None
-        if version and _numbers(version) < _numbers(_OLDEST[module]):
+        version = (_version(module) or "") if module in _OLDEST else ""
+        # Debian has built shapely as 0+unknown.
+        if re.match(r"\d+\.\d", version) and _numbers(version) < _numbers(_OLDEST[module]):
             yield f"{_PYPI_NAMES.get(module, module)} is {version}, and {_OLDEST[module]} or later is needed"
 
 

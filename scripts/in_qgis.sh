@@ -5,7 +5,7 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 python=${QGIS_PYTHON:-/usr/bin/python3}
 packages=(qgis python3-qgis qgis-providers gdal-bin python3-{numpy,scipy,shapely,pyproj,matplotlib,tqdm,sklearn}
-          python3-{pytest,pytest-xdist,hypothesis} xvfb xauth fonts-dejavu-core)
+          python3-{pip,pytest,pytest-xdist,hypothesis} xvfb xauth fonts-dejavu-core)
 
 ready() {
     "$python" -c 'import qgis.core, scipy, shapely, pyproj, matplotlib, tqdm, xdist, hypothesis' 2>/dev/null &&

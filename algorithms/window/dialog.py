@@ -62,7 +62,8 @@ class _Field:
 
 
 def _replace_by_list(field: _Field, values: dict[str, str], parameter: declared.Parameter) -> None:
-    row, box = field.row(), QComboBox()
+    row = field.row()
+    box = QComboBox(row.parentWidget())
     field.wrapper.wrappedWidget().hide()
     row.addWidget(box, 1)
     box.setObjectName(key(parameter))
@@ -76,7 +77,7 @@ def _replace_by_list(field: _Field, values: dict[str, str], parameter: declared.
             box.setCurrentText(titles.get(field.get(), field.get()))
 
     if isinstance(parameter, declared.RecordInput):
-        browse = QToolButton(text="…", toolTip=tr("Choose a results folder"))
+        browse = QToolButton(row.parentWidget(), text="…", toolTip=tr("Choose a results folder"))
         row.addWidget(browse)
 
         def choose() -> None:
@@ -128,7 +129,8 @@ def _fold(wrappers: list[Any]) -> None:
     ]
     if not parts:
         return
-    button = QPushButton(tr("Load more maps ({count})…").format(count=len(wrappers)), checkable=True)
+    button = QPushButton(tr("Load more maps ({count})…").format(count=len(wrappers)), parts[0].parentWidget())
+    button.setCheckable(True)
     layout = parts[0].parentWidget().layout()
     layout.insertWidget(layout.indexOf(parts[0]), button)
     for part in parts:

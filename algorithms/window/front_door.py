@@ -17,7 +17,7 @@ from ..demo import LANDSCAPES
 from ..icons import icon_path
 from ..manual import manual_page
 from . import temporal
-from .groups import run_groups
+from .groups import YEAR
 from .keeping import offer_to_keep
 from .year_label import YearLabel
 
@@ -39,7 +39,9 @@ class FrontDoor:
 
 
 def _resume_years() -> None:
-    if run_groups(qgs.QgsProject.instance()):
+    if any(
+        layer.customProperty(YEAR) is not None for layer in qgs.QgsProject.instance().mapLayers().values()
+    ):
         QTimer.singleShot(0, temporal.resume)
 
 

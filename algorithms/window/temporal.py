@@ -53,16 +53,16 @@ def show_last_year(years: Sequence[int]) -> None:
         return
     for dock in utils.iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
         dock.show()
-    player.setNavigationMode(compat.ANIMATED)
     player.setTemporalExtents(span)
     player.setFrameDuration(qgs.QgsInterval(1, compat.IRREGULAR_STEPS))
     resume()
 
 
 def resume() -> None:
-    """Finds the mapped years anew, and goes to the last."""
+    """Switches the controller on, which a project does not remember, and goes to the last mapped year."""
     player = controller()
     if player is not None and player.frameDuration().originalUnit() == compat.IRREGULAR_STEPS:
+        player.setNavigationMode(compat.ANIMATED)
         ranges = qgs.QgsTemporalUtils.usedTemporalRangesForProject(qgs.QgsProject.instance())
         player.setAvailableTemporalRanges(
             [each for each in ranges if each.overlaps(player.temporalExtents())]

@@ -52,7 +52,8 @@ def draw_rasters(
         shown = _shrink(raster.bands[0, top : top + grid.rows, left : left + grid.columns], style)
         greys = np.where(np.isnan(shown), np.nan, _EMPTY_LAND)
         if setting.backdrop:
-            greys *= np.nan_to_num(_sampled(setting.backdrop, grid, shown.shape) / _EMPTY_LAND, nan=1)
+            behind = _sampled(setting.backdrop, grid, shown.shape)
+            greys = np.where(np.isnan(behind), greys, behind)
         pixels = colours.to_rgba(_visible(shown, style)).astype(np.float32)
         if style.hide_zero and not style.classes:
             pixels[..., 3] *= np.fmin(np.abs(shown) / (style.fade * (limits[1] - limits[0])), 1)
@@ -96,7 +97,9 @@ def draw_features(
     elif kind:
         lines = [np.asarray(shape.coords)[:, :2] for shape in shapes]
         if len(parts) < 400:
-            axes.add_collection(LineCollection(lines, colors="#333333", linewidths=2.6), autolim=False)
+            axes.add_collection(
+                LineCollection(lines, colors=faces * (0, 0, 0, 0.8), linewidths=2.6), autolim=False
+            )
         drawn_lines = LineCollection(lines, colors=faces, linewidths=1.8 if len(parts) < 2000 else 0.6)
         axes.add_collection(drawn_lines, autolim=False).set_rasterized(many)
     _finish(axes, setting)

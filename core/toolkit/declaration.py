@@ -154,6 +154,8 @@ class Scene:
     """The part of the map to show."""
     sides: tuple[RasterOutput, Raster, Raster] | None = None
     """A map before and after."""
+    left_out: tuple[str, ...] = ()
+    """Maps that have little to show in this run."""
 
 
 @dataclass

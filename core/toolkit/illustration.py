@@ -61,7 +61,7 @@ def _drawings(tool: Tool, values: Mapping[str, Any], results: Results, monitor: 
             *scene.sides, setting(scene.sides[1].grid.bounds, scene.sides[1].grid.crs)
         )
     for output in tool.outputs_of(MapOutput):
-        if not (output.shown or output.reported):
+        if not (output.shown or output.reported) or output.name in scene.left_out:
             continue
         if isinstance(output, RasterOutput) and output.name in results.rasters:
             raster = results.rasters[output.name]

@@ -10,20 +10,27 @@ import numpy as np
 from ..ensembles.moments import mean_and_interval
 from ..report.contents import Chart, Columns, Series
 
-BAND_CAPTION = "Mean, and the range of 95 % of replicates."
+BAND_CAPTION = "Mean, and the range of 95 % of replicates if there are 4 or more."
+FEWEST_FOR_A_BAND = 4
 
 Measures = Mapping[str, np.ndarray]
 """Runs × years, by name."""
 
 
 def band_series(label: str, years: np.ndarray, values: np.ndarray) -> Series:
-    return Series(label, years, *mean_and_interval(values))
+    mean, *limits = mean_and_interval(values)
+    return (
+        Series(label, years, mean, *limits)
+        if len(values) >= FEWEST_FOR_A_BAND
+        else Series(label, years, mean)
+    )
 
 
 def band_chart(
     title: str, y_label: str, years: np.ndarray, lines: Measures, from_zero: bool = True
 ) -> list[Chart]:
     """One chart, or none if there is nothing to show."""
+    y_label = f"{title} ({y_label})" if y_label in ("m", "km", "km²", "°C") else y_label
     series = [
         band_series(label, years, values) for label, values in lines.items() if np.isfinite(values).any()
     ]

@@ -8,6 +8,7 @@ from ..ensembles.differences import difference
 from ..ensembles.moments import central_interval
 from ..landscape.grid import Floats
 from ..report.words import about, in_year, percent, signed
+from .series import FEWEST_FOR_A_BAND
 
 _LEAST_CLIMB = 20
 
@@ -46,6 +47,8 @@ def spread_of_runs(final: Floats) -> str:
         return "This is one run, so part of it is chance"
     if not final.any():
         return f"All {len(final):,} runs end so"
-    low, high = central_interval(final)
+    if len(final) < FEWEST_FOR_A_BAND:
+        return f"Only {len(final)} runs were made, which end between {about(final.min())} and {about(final.max())}"
+    low, high = central_interval(final).round()
     extinct = f", and {percent(float(np.mean(final < 1)))} of them die out" if (final < 1).any() else ""
     return f"Single runs end between {about(low)} and {about(high)} (95 %){extinct}"

@@ -29,10 +29,10 @@ def test_batch_mode_the_form_and_history_in_the_real_window(profile, tmp_path):
     assert (tmp_path / "habits.json").exists(), done.stderr
     found = json.loads((tmp_path / "habits.json").read_text())
     assert found["batch"]["log"].count("correctly executed") == 2, found["batch"]["log"]
-    assert len(found["batch"]["layers"]) == 2
+    assert len(found["batch"]["layers"]) == 2 == found["batch"]["reports"]
     for guild in ("robin", "nuthatch"):
         assert json.loads((tmp_path / guild / "run.json").read_text())["parameters"]["guilds"] == [guild]
-    assert found["form"]["layers"] == [
+    assert found["form"]["layers"][0] == [
         "Pairs by zone (pairs per km²)",
         "woodland_specialist: Breeding pairs (pairs per km²)",
         "Other bands: Breeding pairs (pairs per km²)",
@@ -44,7 +44,7 @@ def test_batch_mode_the_form_and_history_in_the_real_window(profile, tmp_path):
 def test_temporary_layers_load_in_the_declared_order(project):
     outputs = ("TEMPERATURE", "WETNESS", "SLOPE", "ASPECT", "INSOLATION")
     load_results("terrain", DEM=str(DEMO / "mountains/dem.tif"), **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
-    assert [node.layer().name() for node in project.layerTreeRoot().children()] == [
+    assert [node.layer().name() for node in project.layerTreeRoot().children()[0].children()] == [
         "Summer temperature (°C)",
         "Wetness index",
         "Slope (°)",

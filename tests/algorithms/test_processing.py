@@ -1,15 +1,18 @@
 """The algorithms in real QGIS, with real layers."""
 
+import runpy
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from qgis import core as qgs
 from shapely.geometry import box
 
+from faunascape.algorithms import compat
 from faunascape.core import DEMO, rerun
 from faunascape.core.toolkit.registry import all_tools
-from support import Log
+from support import ROOT, Log, read_bands
 from support.files import NORTH, WEST, north_up, patchwork, write_ascii, write_tif
 from support.layers import load_results, memory_layer, run
 
@@ -114,3 +117,56 @@ def test_progress_is_reported_and_cancel_writes_nothing(quick, tmp_path):
     feedback.progressChanged.connect(lambda percent: percent > 0 and feedback.cancel())
     results = run("foraging", feedback, **{**quick, "YEARS": 100_000}, OUT=str(tmp_path / "out"))
     assert feedback.isCanceled() and not results and not Path(tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "tool", [tool for tool in all_tools().values() if tool.answer], ids=lambda tool: tool.id
+)
+def test_a_models_form_is_short(qgis_app, tool):
+    algorithm = qgs.QgsApplication.processingRegistry().algorithmById(f"faunascape:{tool.id}")
+    fields = [
+        each.name()
+        for each in algorithm.parameterDefinitions()
+        if not each.flags() & compat.ADVANCED and (each.name() == "OUT" or not each.isDestination())
+    ]
+    assert len(fields) <= 12, fields
+
+
+def test_each_help_button_opens_a_page_of_the_manual_in_the_zip(profile):
+    folder = profile.plugins / "faunascape"
+    page_of = runpy.run_path(str(folder / "algorithms/manual.py"))["manual_page"]
+    for tool in (*all_tools(), "open_run", "demo", "chains"):
+        page = Path(page_of(tool).removeprefix("file://"))
+        assert folder / "manual" in page.parents and page.stem != "index" and "<h1" in page.read_text()
+
+
+def test_nodata_from_the_layers_properties_counts_and_is_recorded(quick, project, tmp_path):
+    layer = project.addMapLayer(qgs.QgsRasterLayer(quick["LANDCOVER"], "cover"))
+    layer.dataProvider().setUserNoDataValue(1, [qgs.QgsRasterRange(1, 1)])
+    results = run("foraging", **{**quick, "LANDCOVER": layer}, GUILDS="nuthatch")
+    assert np.isnan(read_bands(results["PAIRS"])[0]).tolist() == (patchwork() == 1).tolist()
+    again = rerun(results["RUN_RECORD"], tmp_path / "again", monitor=Log().monitor)
+    assert again.summary["nest_sites"] == results["NEST_SITES"]
+
+
+@pytest.mark.parametrize("name", ["pairs.asc", "pairs.gpkg"])
+def test_a_raster_is_never_tiff_under_another_suffix(quick, tmp_path, name):
+    with pytest.raises(qgs.QgsProcessingException):
+        run("foraging", **quick, PAIRS=str(tmp_path / name))
+    assert not (tmp_path / name).exists()
+
+
+def test_a_layer_that_the_user_added_is_reloaded_with_its_own_style(quick, project, tmp_path):
+    first = run("foraging", **quick, GUILDS="robin", OUT=str(tmp_path / "out"))
+    layer = project.addMapLayer(qgs.QgsRasterLayer(first["PAIRS"], "mine"))
+    layer.renderer().setOpacity(0.25)
+    run("foraging", **quick, GUILDS="robin", MAX_NEST_DENSITY=5, OUT=str(tmp_path / "out"))
+    block = layer.dataProvider().block(1, layer.extent(), 80, 60)
+    shown = np.frombuffer(bytes(block.data()), np.float32)
+    assert shown.sum() == read_bands(first["PAIRS"]).sum() > 3 * first["TOTAL_PAIRS"]
+    assert (layer.name(), layer.renderer().opacity()) == ("mine", 0.25)
+
+
+def test_a_run_of_the_first_release_opens(project):
+    results = run("open_run", FOLDER=str(ROOT / "tests/stored_runs/format1/phenology"), RUN_NAME="Old")
+    assert [group.name() for group in project.layerTreeRoot().children()] == ["Old"] and results["ANSWER"]

@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -100,3 +102,37 @@ def test_both_back_ends_agree_for_one_seed_with_one_worker_and_two(tmp_path):
         assert (folder / "series.csv").read_bytes() == (first / "series.csv").read_bytes()
         for path in first.glob("*.tif"):
             np.testing.assert_allclose(read_bands(folder / path.name), read_bands(path), rtol=1e-6, atol=1e-9)
+
+
+def test_a_package_that_is_too_old_is_named(profile, tmp_path):
+    old = Profile(tmp_path)
+    shutil.copytree(profile.plugins, old.plugins, dirs_exist_ok=True)
+    (tmp_path / "site/sitecustomize.py").write_text("import shapely\nshapely.__version__ = '1.7.1'\n")
+    old.process("plugins", "enable", "faunascape")
+    done = old.process("run", "faunascape:terrain", "--", f"DEM={DEMO / 'dem.tif'}", check=False)
+    assert "shapely is 1.7.1, and 1.8 or later" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_following_the_advice_for_salib_keeps_qgis_working(profile, tmp_path):
+    user = Profile(tmp_path)
+    shutil.copytree(profile.plugins, user.plugins, dirs_exist_ok=True)
+    user.process("plugins", "enable", "faunascape")
+    record = ROOT / "tests/stored_runs/format2/phenology/run.json"
+    study = (
+        "run",
+        "faunascape:sensitivity",
+        "--",
+        f"BASELINE={record}",
+        "RANGES=mean_date,sd_date",
+        "SAMPLES=2",
+    )
+    advice = re.search(r"Run: python3 (.*?) \(on Debian", user.process(*study, check=False).stderr)
+    probe = [sys.executable, "-m", "pip", "index", "versions", "--retries", "1", "SALib"]
+    if advice is None or subprocess.run(probe, capture_output=True).returncode:
+        pytest.skip("SALib is there already, or pip reaches no index")
+    subprocess.run(
+        [sys.executable, *advice[1].split(), "--quiet", "--break-system-packages"],
+        env=user.environment,
+        check=True,
+    )
+    assert not list((tmp_path / "user").rglob("numpy-*")) and "matters most" in user.process(*study).stdout

@@ -13,6 +13,8 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.utils import iface
 
+from faunascape.algorithms import compat
+
 PROJECT, WINDOW = qgs.QgsProject.instance(), iface.mainWindow()
 FOUND = {}
 
@@ -87,6 +89,7 @@ def state():
 
 def play():
     player, canvas, frames = iface.mapCanvas().temporalController(), iface.mapCanvas(), []
+    assert player.navigationMode() == compat.ANIMATED
     for frame in range(player.totalFrameCount()):
         player.setCurrentFrameNumber(frame)
         timed = [layer for layer in canvas.layers() if layer.temporalProperties().isActive()]

@@ -7,6 +7,7 @@ import traceback
 from pathlib import Path
 
 import processing
+from processing.core.ProcessingResults import resultsList
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import core as qgs
 from qgis.gui import QgsGui
@@ -19,7 +20,7 @@ PROJECT = qgs.QgsProject.instance()
 
 
 def layer_tree():
-    return [node.name() for node in PROJECT.layerTreeRoot().children()]
+    return [[node.name() for node in group.children()] for group in PROJECT.layerTreeRoot().children()]
 
 
 def batch():
@@ -36,12 +37,17 @@ def batch():
                 str(Path(value).resolve())
             )
     panel.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.show()
     dialog.runAlgorithm()
     log = dialog.findChild(QTextEdit, "txtLog")
     # Later versions run the rows in the background.
     while "Batch execution completed" not in log.toPlainText():
         qgs.QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-    return {"log": log.toPlainText(), "layers": layer_tree()}
+    return {
+        "log": log.toPlainText(),
+        "layers": layer_tree(),
+        "reports": sum("report" in each.filename for each in resultsList.getResults()),
+    }
 
 
 def form():

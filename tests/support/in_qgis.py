@@ -34,6 +34,7 @@ class Profile:
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
             # QGIS takes all that is under this for temporary.
             "TMPDIR": str(self.folder / "scratch"),
+            "PYTHONUSERBASE": str(self.folder / "user"),
             "PYTHONPATH": str(self.folder / "site"),
         }
 

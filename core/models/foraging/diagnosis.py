@@ -16,7 +16,7 @@ from .resources import ForagingGround
 
 _EMPTY_SOURCES = 0.05
 """With sinks about, this share of the good nest sites standing empty marks a trap."""
-_SOME_SINKS = 0.1
+SOME_SINKS = 0.1
 _TREND = 0.02
 _LEAST_MAPPED = 0.75
 
@@ -63,7 +63,7 @@ def _sinks(mean: Tally, settings: ForagingSettings) -> str:
             "help, but more nest sites would not. Check the foraging scores and the survival."
         )
     sinks, empty = 1 - mean.sources / mean.sites, 1 - mean.occupied_sources / mean.sources
-    if settings.settlement == "food" or sinks < _SOME_SINKS or empty < _EMPTY_SOURCES:
+    if settings.settlement == "food" or sinks < SOME_SINKS or empty < _EMPTY_SOURCES:
         return ""
     return (
         f"An ecological trap. {100 * sinks:.0f} % of the nest sites cannot replace their pair (see sink_nests), "

@@ -19,9 +19,10 @@ from ...report.contents import Chart, Columns
 from ...report.words import listed, plain
 from ...resources import HEDGE_CODE
 from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD
-from ...toolkit.declaration import Job, Results
+from ...toolkit.declaration import Job, Results, Scene
 from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
 from ...toolkit.series import BAND_CAPTION, band_series
+from .diagnosis import SOME_SINKS
 from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table
 from .parameters import ForagingSettings
 from .simulate import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
@@ -79,6 +80,7 @@ def run(job: Job) -> Results:
         },
         charts=[_chart(by_guild)],
         illustrative=[ILLUSTRATIVE] * (job["habitat_table"] is None),
+        scene=Scene(left_out=() if (sinks > SOME_SINKS * nest_sites).any() else ("sink_nests",)),
         subject=listed([plain(name) for name in by_guild]),
         facts={
             "km2": float(land.mapped.sum(dtype=np.float64)) * land.grid.cell_area / 1e6,

@@ -52,8 +52,8 @@ def _influence_and_interaction(found: Sensitivity) -> Chart:
     groups["others"] = found.order[named:]
     return Chart(
         "Influence and interaction",
-        "μ*",
-        "σ",
+        "Influence (μ*)",
+        "Interaction and curvature (σ)",
         [
             Series(label, mu_star.value[at], sigma.value[at], sigma.low[at], sigma.high[at], "points")
             for label, at in groups.items()

@@ -25,7 +25,7 @@ _CHANGES: dict[str, dict] = {
     },
     "replicates": {"default": 1, "advanced": True, "help": "Multiplies the trajectories."},
 }
-_RISK = Style(MAGMA, hide_zero=False)
+_RISK = Style(MAGMA)
 _CHANGE = Style(BROWN_TO_GREEN[::-1], hide_zero=False, centred=True)
 _DAYS = Style(CIVIDIS, hide_zero=False)
 _FLAGS = Style(("#0072b2", "#bbbbbb", "#d55e00"), classes=((1, "colder"), (2, "fitted"), (3, "warmer")))

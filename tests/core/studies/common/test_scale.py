@@ -1,6 +1,7 @@
 """Real processes: a Dask scheduler and workers on loopback, and a study that is killed."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -8,9 +9,12 @@ import time
 import pytest
 
 from faunascape.core import InputError, Monitor, run_tool
+from faunascape.core.files.run_records import checksum
+from faunascape.core.studies.common.study import recall_model
+from faunascape.core.studies.common.trials import Order, Trial, carry_out
 from support import Log, flags
 from support.baselines import baseline, hedge, run
-from support.files import write_geojson
+from support.files import north_up, patchwork, write_geojson, write_tif
 
 CANDIDATES = 24
 
@@ -122,3 +126,14 @@ def test_a_study_that_is_killed_and_resumed_equals_an_unbroken_one(study, tmp_pa
     run("rank", tmp_path, log, **given)
     assert log.said(f"{kept} of {CANDIDATES + 1} runs were already finished")
     assert_same_results(tmp_path, local)
+
+
+def test_a_worker_with_another_file_at_the_same_path_refuses(birds, tmp_path):
+    tool, values = recall_model(str(birds), Log().monitor)
+    cover = shutil.copy(values["landcover"], tmp_path / "cover.tif")
+    expected = {str(cover): checksum(cover, Log().monitor)}
+    order = Order(tool.id, {**values, "landcover": str(cover)}, Trial(), "", checksums=expected)
+    assert carry_out(order).mean("total_pairs") > 0
+    write_tif(cover, patchwork(seed=1), north_up(25))
+    with pytest.raises(InputError, match=r"another file at .*cover\.tif"):
+        carry_out(order)

@@ -19,7 +19,7 @@ from ..core.files.targets import refuse_overwriting, require_closed, require_wri
 from ..core.landscape.features import Features
 from ..core.monitor import Monitor
 from ..core.parameters import FileInput
-from ..core.toolkit.declaration import MapOutput, RasterOutput, Tool, VectorOutput
+from ..core.toolkit.declaration import MapOutput, RasterOutput, TableOutput, Tool, VectorOutput
 from ..core.toolkit.recall import corrections_since, reasons
 from ..core.toolkit.registry import find_tool
 from ..core.toolkit.reporting import headlines
@@ -99,12 +99,13 @@ class Execution:
                 look_of(output, self._folder, places[output.name], name) for output, name in loaded.items()
             ]
         )
+        tables = [look_of(output, self._folder) for output in tool.outputs_of(TableOutput) if output.editable]
         name = "" if self._form.is_empty(RUN_NAME) else self._form.read("String", RUN_NAME)
-        run = FinishedRun(tool, self._folder, name, outcome.answer, looks, len(outcome.warnings))
+        run = FinishedRun(tool, self._folder, name, outcome.answer, [*tables, *looks], len(outcome.warnings))
         project = next((self._form.project_for(key(output)) for output in loaded), None)
-        if not tool.outputs_of(MapOutput) and tool.answer and not is_one_of_many(self._feedback):
-            # It has no layers, but its group lets a study pick it.
-            project = self._context.project() if utils.iface else None
+        if not tool.outputs_of(MapOutput) and (tables or tool.answer) and not is_one_of_many(self._feedback):
+            # Even without layers, its group lets a study pick it.
+            project = self._context.project() if utils.iface or tables else None
         return {
             **{name.upper(): value for name, value in {**places, **outcome.summary}.items()},
             OUT: str(self._folder),
@@ -118,6 +119,12 @@ class Execution:
             else self._form.setting(item)
             for item in self._tool.parameters
         }
+        if self._tool.fillings and values["species"]:
+            # A form sends its defaults as if they had been typed.
+            kept = [item for item in self._tool.parameters if item.default is not None]
+            values.update(
+                {item.name: None for item in kept if item.accept(values[item.name]) == item.default}
+            )
         if "crs" in values:
             values["crs"] = values["crs"] or self._form.assigned_crs(self._feedback)
         return values
@@ -203,7 +210,10 @@ def read_finished_run(folder: Path, name: str, monitor: Monitor) -> FinishedRun:
     ]
     # An earlier release may have had another main map.
     shown = [output for output in made if output.shown] or made[:1]
-    looks = [look_of(output, folder) for output in shown]
+    tables = [
+        each for each in tool.outputs_of(TableOutput) if each.editable and (folder / each.file_name).exists()
+    ]
+    looks = [*(look_of(table, folder) for table in tables), *(look_of(output, folder) for output in shown)]
     answer = record.answer or f"{tr(tool.title)}: this run's numbers are in its report."
     return FinishedRun(tool, folder, name, answer, looks, len(corrections[:1]))
 

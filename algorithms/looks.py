@@ -12,7 +12,8 @@ from ..core.layers.placement import Window
 from ..core.layers.rasters import RasterLayer, open_raster
 from ..core.layers.vectors import open_features
 from ..core.report.scales import band_limits, colour_limits
-from ..core.toolkit.declaration import MapOutput, Tool, VectorOutput
+from ..core.report.styles import Style
+from ..core.toolkit.declaration import MapOutput, TableOutput, Tool, VectorOutput
 from ..core.toolkit.illustration import coloured_field
 
 _MOST_CELLS = 4_000_000
@@ -21,7 +22,7 @@ _STRIP = 256
 
 @dataclass(frozen=True)
 class Look:
-    output: MapOutput
+    output: MapOutput | TableOutput
     source: str
     name: str
     limits: list[tuple[float, float]]
@@ -29,6 +30,10 @@ class Look:
     band_names: tuple[str, ...] = ()
     field: int = -1
     """The one to colour by, counted from the end: a shapefile cuts names, and a GeoPackage puts an id first."""
+
+    @property
+    def style(self) -> Style:
+        return getattr(self.output, "style", Style())
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,12 @@ class FinishedRun:
     warnings: int = 0
 
 
-def look_of(output: MapOutput, folder: Path, source: str = "", name: str = "") -> Look:
+def look_of(output: MapOutput | TableOutput, folder: Path, source: str = "", name: str = "") -> Look:
     """`source` is a copy to show in place of the folder's file."""
     path = folder / output.file_name
     source, name = source or str(path), name or output.caption
+    if isinstance(output, TableOutput):
+        return Look(output, source, name, [])
     if isinstance(output, VectorOutput):
         fields = open_features(path, "any").attributes
         field = coloured_field(output, list(fields))

@@ -21,6 +21,7 @@ from ..core.files.run_records import NODATA_MARK
 from .compat import crs_text, is_null
 from .form import key
 from .window.choices import loaded_runs
+from .window.releasing import file_of
 
 
 class FormReader:
@@ -77,6 +78,10 @@ class FormReader:
             return paths if parameter.many else paths[0]
         if not isinstance(parameter, (declared.CoverInput, declared.VectorInput)):
             path = self.read("File", name)
+            if isinstance(parameter, declared.TableInput) and (
+                edited := _unsaved_table(path, self._context.project())
+            ):
+                return edited
             return loaded_runs().get(path, path) if isinstance(parameter, declared.RecordInput) else path
         layer = self.read("Layer" if isinstance(parameter, declared.CoverInput) else "VectorLayer", name)
         if isinstance(layer, QgsRasterLayer):
@@ -125,3 +130,16 @@ class FormReader:
                         "To change that, run Assign projection on it."
                     )
         return assigned
+
+
+def _unsaved_table(path: str, project: QgsProject | None) -> dict[str, list[Any]] | None:
+    """What the user sees of a table whose edits are not saved yet."""
+    for layer in project.mapLayers().values() if project else ():
+        if file_of(layer) == Path(path).resolve() and layer.isEditable() and layer.isModified():
+            rows = [feature.attributes() for feature in layer.getFeatures()]
+            names = layer.fields().names()
+            return {
+                name: [None if is_null(row[index]) else row[index] for row in rows]
+                for index, name in enumerate(names)
+            }
+    return None

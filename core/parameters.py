@@ -53,6 +53,8 @@ class Parameter:
     many: bool = False
     parent: str = ""
     """The input without which it has no bearing. For a field, the layer that holds it."""
+    formerly: Any = None
+    """For a parameter that records may lack, the value that gives their result, if that is not the default."""
     separator: ClassVar[str] = ","
 
     @property
@@ -185,6 +187,28 @@ class Text(Parameter):
 
     def _accept_one(self, value: Any) -> str:
         return str(value).strip()
+
+
+@dataclass(frozen=True)
+class ByClass(Text):
+    """Numbers for single land-cover classes, as nesting_3=0.2. Each can also be given as a parameter of its own."""
+
+    kinds: tuple[Number, ...] = ()
+    many: bool = True
+
+    def member(self, name: str) -> Number | None:
+        for kind in self.kinds:
+            if found := re.fullmatch(rf"{kind.name}[_. ](.+)", name.strip().lower()):
+                return dataclasses.replace(
+                    kind, name=f"{kind.name}_{found[1]}", label=f"{kind.label} of {found[1]}"
+                )
+        return None
+
+    def _accept_one(self, value: Any) -> str:
+        name, _, number = str(value).partition("=")
+        if (member := self.member(name)) is None:
+            raise self.refusal(f"must be like {self.kinds[0].name}_3=0.5, not {value}")
+        return f"{member.name}={member.accept(number)!r}"
 
 
 @dataclass(frozen=True)

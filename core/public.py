@@ -9,7 +9,8 @@ from .landscape.grid import Grid, Raster
 from .layers.landscapes import EdgeLines, EdgeRaster, read_landscape
 from .layers.rasters import write_raster
 from .layers.vectors import write_features
-from .models.foraging.inputs.bird_tables import preset_guilds, read_guilds
+from .models.foraging.inputs.bird_tables import read_guilds
+from .models.foraging.inputs.presets import preset_guilds
 from .models.foraging.parameters import ForagingSettings, Guild, HabitatScore
 from .models.foraging.simulate import ForagingResult, simulate_foraging
 from .models.metapopulation.inputs import PatchNetwork, read_patch_network

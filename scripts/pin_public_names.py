@@ -11,7 +11,7 @@ from typing import Any
 
 from faunascape import core
 from faunascape.core.cli import build_parser
-from faunascape.core.parameters import Choice
+from faunascape.core.parameters import Choice, ClassCode, Parameter
 from faunascape.core.resources import RESOURCES
 from faunascape.core.toolkit.registry import all_tools
 
@@ -40,6 +40,11 @@ def members(value: Any) -> list[str]:
     ]
 
 
+def kind_of(parameter: Parameter) -> str:
+    """A class code takes every number that it took before it took names."""
+    return "Number" if isinstance(parameter, ClassCode) else type(parameter).__name__
+
+
 def public_names() -> dict[str, list[str]]:
     names = {"chains": sorted(path.stem for path in (RESOURCES / "chains").glob("*.model3"))}
     commands = next(action.choices for action in build_parser()._actions if isinstance(action.choices, dict))
@@ -48,7 +53,7 @@ def public_names() -> dict[str, list[str]]:
     for tool in all_tools().values():
         names[f"parameters of {tool.id}"] = [
             *(
-                f"{item.name}{'' if item.required else '?'}: {type(item).__name__}{'[]' * item.many}"
+                f"{item.name}{'' if item.required else '?'}: {kind_of(item)}{'[]' * item.many}"
                 for item in tool.parameters
             ),
             *(

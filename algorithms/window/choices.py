@@ -11,7 +11,7 @@ from ...core import parameters as declared
 from ...core.resources import PRESETS
 from ...core.toolkit.registry import all_tools
 from ..compat import tr
-from .groups import PART, TOOL, folder_of, run_groups
+from .groups import PART, TOOL, folder_of, layers_of, run_groups
 
 _COVER = re.compile(r"cover|land.?use|corine|clc|lcm|nlcd|habitat", re.IGNORECASE)
 _HEIGHTS = re.compile(r"elev|height|altitude|srtm|relief|(?<![a-z])d[est]m(?![a-z])", re.IGNORECASE)
@@ -33,6 +33,13 @@ def offered(parameter: declared.Parameter) -> dict[str, str]:
     """Values by their titles."""
     if isinstance(parameter, declared.RecordInput):
         return loaded_runs()
+    if isinstance(parameter, declared.TableInput):
+        return {
+            f"{group.name()}: {layer.name()}": layer.source().partition("|")[0]
+            for group in run_groups(qgs.QgsProject.instance())
+            for layer in layers_of(group)
+            if layer.customProperty(PART) == f"{parameter.name}/"
+        }
     if isinstance(parameter, declared.Choice):
         return dict(zip(map(tr, parameter.titles), parameter.options))
     names = (

@@ -33,6 +33,9 @@ def short_dialog(algorithm: qgs.QgsProcessingAlgorithm, tool: Tool, parent: QWid
         values = offered(parameter)
         if parameter.many and values:
             _add_menu(field, values)
+        elif isinstance(parameter, declared.TableInput):
+            # The tables that the user has just made, if any.
+            field.set(next(iter(values.values()), None))
         elif values or isinstance(parameter, declared.RecordInput):
             _replace_by_list(field, values, parameter)
     _fold([panel.wrappers[key(output)] for output in tool.outputs_of(MapOutput) if not output.shown])

@@ -1,6 +1,7 @@
 """Results in temporary folders are gone when QGIS closes. Saving a project offers to keep them."""
 
 from __future__ import annotations
+from ...core.files.moving import follow_moves
 
 import inspect
 import re
@@ -60,6 +61,7 @@ def _decline(project: qgs.QgsProject) -> None:
 
 
 def _keep(project: qgs.QgsProject) -> None:
+    moves: dict[Path, Path] = {}
     for group in _temporary_runs(project):
         old, stem = folder_of(group), re.sub(r"\W+", "_", group.name()).strip("_") or "run"
         new = next(
@@ -79,5 +81,7 @@ def _keep(project: qgs.QgsProject) -> None:
                 options = "".join(layer.source().partition("|")[1:])
                 repoint(layer, f"{new / file.relative_to(old)}{options}", layer.providerType())
         set_folder(group, new)
+        moves[old] = new
+    follow_moves(moves)
     _decline(project)
     project.write()

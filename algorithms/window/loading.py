@@ -6,11 +6,11 @@ from pathlib import Path
 
 from qgis import core as qgs
 
-from ...core.toolkit.declaration import VectorOutput
+from ...core.toolkit.declaration import RasterOutput
 from ..compat import tr
 from ..looks import FinishedRun, Look
 from . import temporal
-from .groups import PART, TOOL, YEAR, folder_of, is_temporary, layers_of, run_groups, set_folder
+from .groups import ORIGINAL, PART, TOOL, YEAR, folder_of, is_original, is_temporary, layers_of, run_groups, set_folder
 from .releasing import file_of, repoint
 from .styling import colour_band, colour_features
 
@@ -23,7 +23,7 @@ def load(run: FinishedRun, project: qgs.QgsProject) -> None:
         layer.customProperty(PART): layer
         for group in earlier
         for layer in layers_of(group)
-        if layer.customProperty(PART) and _is_replaced(layer, run)
+        if is_original(layer) and _is_replaced(layer, run)
     }
     name = run.name or (earlier[0].name() if earlier else _name_for(run, project))
     group = project.layerTreeRoot().insertGroup(0, name)
@@ -34,10 +34,36 @@ def load(run: FinishedRun, project: qgs.QgsProject) -> None:
         _add(look, group, years, spare, project)
     taken_over = {layer.id() for layer in layers_of(group)}
     project.removeMapLayers([layer.id() for layer in spare.values()])
+    _update_strays(run, taken_over, project)
     for old in earlier:
         _clear_out(old, taken_over)
     if years:
+        # Two runs would play over each other.
+        for other in run_groups(project)[1:]:
+            if any(layer.customProperty(YEAR) for layer in layers_of(other)):
+                other.setItemVisibilityChecked(False)
         temporal.show_last_year(years)
+
+
+def _update_strays(run: FinishedRun, own: set[str], project: qgs.QgsProject) -> None:
+    """Other layers on the replaced files follow their species or year to its band, or go if it is gone."""
+    parts = {
+        _part(look, band): (look, band) for look in run.looks for band in range(max(len(look.band_names), 1))
+    }
+    for layer in list(project.mapLayers().values()):
+        if layer.id() in own or not layer.customProperty(PART) or not _is_replaced(layer, run):
+            continue
+        look, band = parts.get(layer.customProperty(PART), (None, 0))
+        if look is None:
+            project.removeMapLayer(layer.id())
+        elif isinstance(layer, qgs.QgsRasterLayer) and (
+            is_original(layer) or layer.renderer().usesBands() != [band + 1]
+        ):
+            colour_band(layer, band, look)
+
+
+def _part(look: Look, band: int) -> str:
+    return f"{look.output.name}/{look.band_names[band] if look.band_names else ''}"
 
 
 def _is_replaced(layer: qgs.QgsMapLayer, run: FinishedRun) -> bool:
@@ -96,10 +122,10 @@ def _add(
 def _layer(
     look: Look, band: int, spare: dict[str, qgs.QgsMapLayer], project: qgs.QgsProject
 ) -> qgs.QgsMapLayer:
-    name, part = look.name, f"{look.output.name}/{look.band_names[band] if look.band_names else ''}"
+    name, part = look.name, _part(look, band)
     if len(look.band_names) > 1:
         name = f"{tr('Year') + ' ' if _plays(look) else ''}{look.band_names[band]}: {name}"
-    is_vector = isinstance(look.output, VectorOutput)
+    is_vector = not isinstance(look.output, RasterOutput)
     if (layer := spare.pop(part, None)) is None:
         kind = qgs.QgsVectorLayer if is_vector else qgs.QgsRasterLayer
         options = kind.LayerOptions()
@@ -109,11 +135,12 @@ def _layer(
         repoint(layer, look.source, layer.providerType())
     layer.setName(name)
     layer.temporalProperties().setIsActive(False)
-    if is_vector:
-        colour_features(layer, look)
-    else:
+    if not is_vector:
         colour_band(layer, band, look)
+    elif layer.isSpatial():
+        colour_features(layer, look)
     layer.setCustomProperty(PART, part)
+    layer.setCustomProperty(ORIGINAL, layer.id())
     layer.triggerRepaint()
     return layer
 
@@ -129,7 +156,9 @@ def _clear_out(old: qgs.QgsLayerTreeGroup, taken_over: set[str]) -> None:
     for node in old.findLayers():
         if node.layerId() in taken_over:
             node.parent().removeChildNode(node)
-    old.removeChildrenGroupWithoutLayers()
+    for below in old.findGroups():
+        if not (below.findLayers() or below.customProperty(TOOL)):
+            old.removeChildNode(below)
     old.removeCustomProperty(TOOL)
-    if not old.findLayers():
+    if not old.children():
         old.parent().removeChildNode(old)

@@ -29,7 +29,7 @@ def _ramp(style: Style) -> qgs.QgsGradientColorRamp:
 
 
 def colour_band(layer: qgs.QgsRasterLayer, band: int, look: Look) -> None:
-    style, (low, high) = look.output.style, look.limits[band]
+    style, (low, high) = look.style, look.limits[band]
     if style.classes:
         classes = [
             qgs.QgsPalettedRasterRenderer.Class(value, QColor(colour), tr(label))
@@ -65,7 +65,7 @@ def _clear_at_zero(items: list[Any], fade: float) -> list[Any]:
 
 
 def colour_features(layer: qgs.QgsVectorLayer, look: Look) -> None:
-    style = look.output.style
+    style = look.style
     ramp, borders = _ramp(style), class_borders(look.limits[0], style)
     ranges = []
     if style.hide_zero:

@@ -62,8 +62,8 @@ def encode_json(contents: Mapping[str, Any]) -> bytes:
 
 
 def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
-    """It came before any correction. Its presets are still the bundled ones, which a test holds fast."""
-    return {**stored, "presets": {}, "corrections": []}
+    """It came before any correction. It holds no presets, but the tools still have those of its edition."""
+    return {**stored, "presets": {"edition": "0.1.0"}, "corrections": []}
 
 
 _MIGRATIONS = {1: _from_format_1}

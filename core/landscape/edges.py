@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -19,6 +19,8 @@ class EdgeCover:
     code: int
     cells: Indices
     areas: Floats
+    widths: Floats | float = 2.0
+    """In metres. A raster of areas does not tell, and is taken for a typical hedge."""
 
     @classmethod
     def from_map(cls, code: int, areas: Floats) -> EdgeCover:
@@ -34,8 +36,7 @@ def fit_into_cells(edges: Sequence[EdgeCover], grid: Grid) -> tuple[tuple[EdgeCo
     total = np.bincount(place, np.concatenate([edge.areas for edge in edges]), len(cells))
     scale = grid.cell_area / np.maximum(total, grid.cell_area)
     scaled = tuple(
-        EdgeCover(edge.code, edge.cells, edge.areas * scale[np.searchsorted(cells, edge.cells)])
-        for edge in edges
+        replace(edge, areas=edge.areas * scale[np.searchsorted(cells, edge.cells)]) for edge in edges
     )
     return scaled, int(np.count_nonzero(total > grid.cell_area * (1 + 1e-6)))
 
@@ -52,7 +53,7 @@ def subtract(edges: Sequence[EdgeCover], removed: EdgeCover) -> tuple[list[EdgeC
             taken = np.minimum(areas[own], owed[theirs])
             areas[own] -= taken
             owed[theirs] -= taken
-        remaining.append(EdgeCover(edge.code, edge.cells, areas))
+        remaining.append(replace(edge, areas=areas))
     return remaining, float(owed.sum())
 
 
@@ -62,12 +63,18 @@ def line_cover(code: int, lines: Sequence[BaseGeometry | None], widths: Floats, 
     segment, near, far = _cut_at_cell_borders(starts, ends, grid)
     step = (ends - starts)[segment]
     middle = starts[segment] + step * ((near + far) / 2)[:, None]
-    areas = np.hypot(*step.T) * (far - near) * grid.cell_size * segment_widths[segment]
+    lengths = np.hypot(*step.T) * (far - near) * grid.cell_size
+    areas = lengths * segment_widths[segment]
     on_map = np.all((middle >= 0) & (middle <= grid.shape), axis=1)
     # A line along the southern or eastern border belongs to the last row or column.
     rows, columns = np.minimum(middle[on_map].astype(np.intp), np.array(grid.shape) - 1).T
     cells, place = np.unique(rows * grid.columns + columns, return_inverse=True)
-    return EdgeCover(code, cells, np.bincount(place, areas[on_map], len(cells)).astype(np.float64))
+    covered, metres = (
+        np.bincount(place, each[on_map], len(cells)).astype(np.float64) for each in (areas, lengths)
+    )
+    return EdgeCover(
+        code, cells, covered, np.where(covered > 0, covered / np.where(metres > 0, metres, 1), 1)
+    )
 
 
 def _segments(

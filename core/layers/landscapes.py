@@ -226,7 +226,7 @@ def read_edges(
                 if lacking > _MUCH_MISSED * removed.areas.sum():
                     area.monitor.warn(
                         f"{100 * lacking / removed.areas.sum():.0f} % of the lines to remove meet no edge of class "
-                        f"{removed.code} and of that width, so that part does nothing. Select them from the "
+                        f"{removed.code} and of that width, so that part does nothing. Copy them out of the "
                         "baseline's own layer."
                     )
         else:

@@ -64,6 +64,7 @@ EDGE_WIDTH = Number(
     low=0,
     source=illustrative("a typical hedge"),
     parent="edge_lines",
+    advanced=True,
 )
 DOUBLED_LINES = Correction(
     "doubled-lines",
@@ -135,6 +136,12 @@ SCORE_MISSING_ZERO = Flag(
     advanced=True,
 )
 
+SPECIES_VALUES = TableOutput(
+    "species_values",
+    "What the species filled in",
+    "Each value is measured, derived from measurements, yours, or not filled.",
+    shown=True,
+)
 SERIES = TableOutput("series", "Values by year and replicate", "One row for each year of each run.")
 TRENDS = TableOutput("trends", "Values by year", "Means, and the range of 95 % of runs.")
 _EXTINCTION = (

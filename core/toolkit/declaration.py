@@ -14,9 +14,10 @@ from ..cache import Cache
 from ..errors import InputError
 from ..monitor import Monitor
 from ..packages import CORE_PACKAGES, require
-from ..parameters import D, Declared, Number, Parameter, RecordInput
+from ..parameters import ByClass, D, Declared, Number, Parameter, RecordInput
 from ..report.contents import Chart, Columns
 from ..report.styles import Style
+from .species import Fillings, Species, find_species
 
 if TYPE_CHECKING:
     from ..ensembles.batches import Batches
@@ -74,6 +75,8 @@ class Headline(Output):
 
 @dataclass(frozen=True)
 class TableOutput(Output):
+    editable: bool = False
+    """It is meant to be edited, so it loads in QGIS, and a new run keeps a copy of the old one."""
     suffix: ClassVar[str] = ".csv"
 
 
@@ -214,6 +217,10 @@ class Answer:
     """A flag with which each replicate draws the model's uncertain values."""
     trap: str = ""
     """How more habitat can mean fewer animals in this model."""
+    habitat: str = ""
+    """The input or raster that says how good the land is, for a rival that knows nothing else."""
+    on_patches: str = ""
+    """A table of patch, year, abundance, one_run and habitat."""
     noun: str = ""
     """The measure in running text, such as "hens"."""
 
@@ -247,6 +254,8 @@ class Tool:
 
     answer: Answer | None = None
     corrections: tuple[Correction, ...] = ()
+    fillings: Callable[[Species], Fillings] | None = None
+    """What its parameter `species` gives to those that are not set. A record holds the values themselves."""
     folder: str = ""
     """The package that holds its `run.py`. The registry fills it in."""
 
@@ -262,7 +271,18 @@ class Tool:
 
     def accept(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's checked value. This one validator serves the form, the shell and Python."""
-        names = [parameter.name for parameter in self.parameters]
+        names, given = [parameter.name for parameter in self.parameters], dict(given)
+        for group in (item for item in self.parameters if isinstance(item, ByClass)):
+            single = [name for name in given if name not in names and group.member(name)]
+            given[group.name] = [
+                *(group.accept(given.get(group.name)) or ()),
+                *(f"{name}={given.pop(name)}" for name in single),
+            ]
+        if self.fillings and str(given.get("species") or "").strip():
+            found = self.fillings(find_species(given["species"]))
+            given.update(
+                {name: trait.value for name, trait in found.items() if trait and given.get(name) is None}
+            )
         for name in given:
             if name not in (*names, PRESET_VALUES):
                 hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name, names, 1))

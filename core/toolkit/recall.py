@@ -69,6 +69,7 @@ def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> Recalle
     corrections = corrections_since(record)
     faulty = [item for correction in corrections for item in correction.old_defaults.items()]
     given = {name: value for name, value in record.parameters.items() if (name, value) not in faulty}
+    given = {**{item.name: item.formerly for item in tool.parameters}, **given}
     values = tool.accept({**given, PRESET_VALUES: record.presets})
     return RecalledRun(tool, map_inputs(tool, values, relocate), corrections, _stored_summary(path))
 

@@ -78,12 +78,18 @@ def build_report(
         page.paragraph(paragraph)
     page.bullets([note for note in notes if note not in results.illustrative])
     page.heading("Parameters")
+    account = results.tables.get("species_values", {})
+    filled = {
+        name: f"{kind}: {source}"
+        for name, _, kind, source in zip(*account.values())
+        if kind in ("measured", "derived")
+    }
     used = [parameter for parameter in tool.parameters if values[parameter.name] is not None]
     page.table(
         {
             "Parameter": [parameter.caption for parameter in used],
             "Value": [_shown_value(parameter, values[parameter.name]) for parameter in used],
-            "Source": [_source(parameter, values[parameter.name]) for parameter in used],
+            "Source": [filled.get(each.name) or _source(each, values[each.name]) for each in used],
         },
         max_rows=len(used),
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import platform
+import time
 from collections.abc import Container, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
@@ -29,7 +30,7 @@ from ..monitor import QUIET, Monitor
 from ..parameters import ClassCode, RecordInput
 from ..report.pictures import is_as_drawn
 from ..tables.writing import encode_table
-from .declaration import PRESET_VALUES, Job, Results, Tool
+from .declaration import PRESET_VALUES, Job, Results, TableOutput, Tool
 from .illustration import draw_figures
 from .recall import RecalledRun, map_inputs, recall
 from .registry import find_tool
@@ -146,6 +147,7 @@ def execute(
     figures = draw_figures(tool, values, results, monitor)
     contents = {
         **inputs.snapshots,
+        **_earlier_edits(tool, files, encoded, listening),
         **{path: encoded[name] for name, path in files.items()},
         **{path: encoded[name] for name, path in copies.items() if name in files},
         folder / SUMMARY_NAME: run_records.encode_json(summary),
@@ -185,6 +187,10 @@ class _Inputs:
         elif isinstance(source, Features) or hasattr(source, "geometry"):
             path = (self._folder / "inputs" / f"{name}.gpkg").resolve()
             self.snapshots[path] = encode_features(open_features(source, "any"), name)
+            source, checksum = str(path), hashlib.sha256(self.snapshots[path]).hexdigest()
+        elif isinstance(source, Mapping):
+            path = (self._folder / "inputs" / f"{name}.csv").resolve()
+            self.snapshots[path] = encode_table(source)
             source, checksum = str(path), hashlib.sha256(self.snapshots[path]).hexdigest()
         else:
             raise InputError(
@@ -235,6 +241,19 @@ def _warn_of_leftovers(unwritten: list[Path], monitor: Monitor) -> None:
     names = [path.name for path in unwritten if path.exists()]
     if names:
         monitor.warn(f"The results folder also holds {', '.join(names)}, which this run did not make.")
+
+
+def _earlier_edits(
+    tool: Tool, files: Mapping[str, Path], encoded: Mapping[str, bytes], monitor: Monitor
+) -> dict[Path, bytes]:
+    kept = {}
+    for output in tool.outputs_of(TableOutput):
+        path = files.get(output.name)
+        if output.editable and path and path.is_file() and (old := path.read_bytes()) != encoded[output.name]:
+            copy = path.with_name(f"{path.stem}-before-{time.strftime('%Y%m%d-%H%M%S')}{path.suffix}")
+            monitor.warn(f"The folder's {path.name} may hold your edits, so it is kept as {copy.name}.")
+            kept[copy] = old
+    return kept
 
 
 def _remove_other_figures(folder: Path, made: Container[Path]) -> None:

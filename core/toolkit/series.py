@@ -18,9 +18,9 @@ Measures = Mapping[str, np.ndarray]
 
 
 def band_series(label: str, years: np.ndarray, values: np.ndarray) -> Series:
-    mean, *limits = mean_and_interval(values)
+    mean, low, high = mean_and_interval(values)
     return (
-        Series(label, years, mean, *limits)
+        Series(label, years, mean, low, high)
         if len(values) >= FEWEST_FOR_A_BAND
         else Series(label, years, mean)
     )

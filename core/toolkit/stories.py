@@ -19,7 +19,7 @@ def course(animals: str, years: np.ndarray, population: Floats) -> str:
     first, last = population[:, 0].mean(), population[:, -1].mean()
     start, end = in_year(int(years[0])), in_year(int(years[-1]))
     if not population.any():
-        return f"There are no {animals.lower()} in any year"
+        return f"There are no {animals.lower()} in any year: none started, or they died out before the first"
     if len(years) == 1:
         return f"There are about {about(first)} {animals.lower()} {start}"
     if not last:

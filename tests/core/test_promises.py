@@ -70,7 +70,7 @@ def test_a_stored_run_opens_whole_and_gives_its_result_or_says_why_not(record, t
     ],
 )
 def test_a_record_keeps_the_presets_that_it_ran_with(model, preset, change, tmp_path):
-    folder = shutil.copytree(ROOT / "tests/stored_runs/format2" / model, tmp_path / "old")
+    folder = shutil.copytree(ROOT / "tests/stored_runs", tmp_path / "old") / "format2" / model
     stored = read(folder / "run.json")
     stored["presets"][preset] = change(stored["presets"][preset])
     (folder / "run.json").write_text(json.dumps(stored))

@@ -19,7 +19,7 @@ from support.worlds import WORLDS, world
 MODELS = {name: tool for name, tool in all_tools().items() if tool.answer}
 WITH_HABITAT = [name for name, tool in MODELS.items() if tool.answer.counts]
 SEEDS = range(many(1, 12))
-NOT_OF_THE_ANIMAL = {"seed", "workers", "replicates"}
+NOT_OF_THE_ANIMAL = {"seed", "workers", "replicates", "cell_size"}
 
 
 @cache

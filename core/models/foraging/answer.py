@@ -25,5 +25,5 @@ def answer(job: Job, results: Results) -> str:
         each = listed([f"{about(count)} {name}" for name, count in zip(names[:_MOST_NAMED], totals["pairs"])])
         lead = ", among them" if len(names) > _MOST_NAMED else ":"
         held = f"{land} hold about {about(pairs.mean())} breeding pairs {when}{lead} {each}"
-    scores = "; the habitat scores are illustrative" if results.illustrative else ""
+    scores = "; the habitat scores are untested" if results.illustrative else ""
     return f"{held}. {spread_of_runs(pairs)}{scores}."

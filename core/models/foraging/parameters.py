@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...errors import InputError
-from ...parameters import Choice, Declared, Flag, Number, declare, illustrative, published
+from ...parameters import ByClass, Choice, Declared, Flag, Number, declare, illustrative, published
 
 BIRD4POP = published("bird4pop, Gardner et al. 2024")
 MAX_FORAGING_SCORE = 5.0
@@ -23,9 +23,11 @@ class HabitatScore:
     foraging: float
     nesting_beta: tuple[float, float] | None = None
     foraging_beta: tuple[float, float] | None = None
+    nests_per_km: float | None = None
+    """For edges, in place of the nesting score: it holds whatever their width."""
 
     def __post_init__(self) -> None:
-        if not (self.nesting >= 0 and self.foraging >= 0):
+        if not (self.nesting >= 0 and self.foraging >= 0 and (self.nests_per_km or 0) >= 0):
             raise InputError(f"Habitat scores must be 0 or more, not {self.nesting} and {self.foraging}.")
 
 
@@ -200,3 +202,18 @@ class ForagingSettings(Declared):
         options=("sites", "food"),
         advanced=True,
     )
+
+
+SCORES = ByClass(
+    "scores",
+    "Changed habitat scores",
+    "By code or habitat, for all guilds: nesting_3=0.2, foraging_arable=1, nests_per_km_hedge=4. A study can vary each "
+    "under such a name.",
+    optional=True,
+    advanced=True,
+    kinds=(
+        Number("nesting", "Nesting score", "", unit="0–1", low=0, high=1),
+        Number("foraging", "Foraging score", "", low=0, high=MAX_FORAGING_SCORE),
+        Number("nests_per_km", "Nests per km", "", low=0, high=10_000),
+    ),
+)

@@ -52,6 +52,11 @@ class ForagingGround:
     def resources(self, land: Landscape, guild: Guild, may_nest: Mask, tick: Tick = ignore) -> Resources:
         nests_at_best = guild.max_nest_density * land.grid.cell_area / 1e4
         nesting = land.score({code: score.nesting * nests_at_best for code, score in guild.habitats.items()})
+        for edge in land.edges:
+            if (score := guild.habitats.get(edge.code)) and score.nests_per_km is not None:
+                by_area = score.nesting * guild.max_nest_density / 1e4
+                added = edge.areas * (score.nests_per_km / 1000 / edge.widths - by_area)
+                nesting.ravel()[edge.cells] = np.maximum(nesting.take(edge.cells) + added, 0)
         nesting *= may_nest
         foraging = land.score({code: score.foraging for code, score in guild.habitats.items()})
         in_reach = self._spread(foraging, tick, self._known)
@@ -91,7 +96,11 @@ def draw_habitats(guild: Guild, rng: Generator) -> dict[int, HabitatScore]:
     def draw(mean: float, beta: tuple[float, float] | None) -> float:
         return mean if beta is None else mean * rng.beta(*beta) * sum(beta) / beta[0]
 
-    return {
-        code: HabitatScore(draw(score.nesting, score.nesting_beta), draw(score.foraging, score.foraging_beta))
-        for code, score in sorted(guild.habitats.items())
-    }
+    def drawn(score: HabitatScore) -> HabitatScore:
+        luck = draw(1, score.nesting_beta)
+        per_km = score.nests_per_km and score.nests_per_km * luck
+        return HabitatScore(
+            score.nesting * luck, draw(score.foraging, score.foraging_beta), nests_per_km=per_km
+        )
+
+    return {code: drawn(score) for code, score in sorted(guild.habitats.items())}

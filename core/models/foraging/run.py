@@ -23,7 +23,8 @@ from ...toolkit.declaration import Job, Results, Scene
 from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
 from ...toolkit.series import BAND_CAPTION, band_series
 from .diagnosis import SOME_SINKS
-from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table
+from .inputs.bird_tables import read_scores
+from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table, species_table
 from .parameters import ForagingSettings
 from .simulate import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
 
@@ -77,6 +78,7 @@ def run(job: Job) -> Results:
             "guild_parameters": parameter_table(job, guilds),
             "class_scores": score_table(land, guilds, class_names),
             "series": _series(by_guild),
+            **({"species_values": species_table(job, guilds[0])} if job["species"] else {}),
         },
         charts=[_chart(by_guild)],
         illustrative=[ILLUSTRATIVE] * (job["habitat_table"] is None),
@@ -96,7 +98,7 @@ def _landscape(job: Job, zones: Features | None) -> Landscape:
         warnings: list[str] = []
         land = read_landscape(
             job["landcover"],
-            edges=edge_layers(job, HEDGE_CODE if job["habitat_table"] is None else None),
+            edges=edge_layers(job, HEDGE_CODE if _scores_hedges(job) else None),
             dem=job["dem"],
             code_field=job["landcover_field"],
             cell_size=job["cell_size"],
@@ -120,6 +122,11 @@ def _landscape(job: Job, zones: Features | None) -> Landscape:
         if changes
         else land
     )
+
+
+def _scores_hedges(job: Job) -> bool:
+    table = job["habitat_table"]
+    return table is None or all(HEDGE_CODE in habitats for habitats in read_scores(table).values())
 
 
 def _one_band_a_guild(by_guild: ByGuild, land: Landscape) -> dict[str, Raster]:

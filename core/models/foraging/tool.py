@@ -13,6 +13,7 @@ from ...toolkit.common_parameters import (
     LANDCOVER,
     LANDCOVER_FIELD,
     SCORE_MISSING_ZERO,
+    SPECIES_VALUES,
     as_overrides,
     one_run_of,
 )
@@ -26,7 +27,8 @@ from ...toolkit.declaration import (
     Tool,
     VectorOutput,
 )
-from .parameters import ForagingSettings, Guild
+from ...toolkit.species import SPECIES
+from .parameters import SCORES, ForagingSettings, Guild
 
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
 _SPECIES = ("nuthatch", "robin", "yellowhammer", "skylark")
@@ -55,6 +57,7 @@ TOOL = Tool(
         "pairs",
         counted="pairs",
         noun="pairs",
+        habitat="nesting_resources",
         draws="draw_scores",
         trap="That is an ecological trap: birds are drawn to nest sites that cannot feed their chicks. Add food "
         "beside the nests, or set settlement to food if your birds choose by it.",
@@ -75,9 +78,10 @@ TOOL = Tool(
     parameters=(
         LANDCOVER,
         *EDGE_LAYERS,
+        SPECIES,
         Text(
             "guilds",
-            "Guilds or species",
+            "Guilds with bundled scores, or from your tables",
             "Names, separated by commas. Empty: all in your guild table, or else "
             f"{', '.join(DEFAULT_PRESETS)}. "
             f"The other presets are {', '.join(_SPECIES)}.",
@@ -96,8 +100,18 @@ TOOL = Tool(
         VectorInput(
             "zones", "Zones to total", "Farms, parishes or reserves. They may overlap.", optional=True
         ),
-        TableInput("guild_table", "Guild table", "bird4pop's bird_guild_params.csv.", optional=True),
-        TableInput("habitat_table", "Habitat table", "bird4pop's bird_habitat_params.csv.", optional=True),
+        TableInput(
+            "guild_table",
+            "Guild table",
+            "From the species tool, or bird4pop's bird_guild_params.csv.",
+            optional=True,
+        ),
+        TableInput(
+            "habitat_table",
+            "Habitat table",
+            "Columns code, nesting and foraging, as from the species tool; or bird4pop's bird_habitat_params.csv.",
+            optional=True,
+        ),
         TableInput(
             "class_table",
             "Class table",
@@ -105,6 +119,7 @@ TOOL = Tool(
             optional=True,
             advanced=True,
         ),
+        SCORES,
         SCORE_MISSING_ZERO,
         LANDCOVER_FIELD,
         CELL_SIZE,
@@ -196,6 +211,7 @@ TOOL = Tool(
             coloured_by="pairs_per_km2",
             style=Style(MAGMA, hide_zero=False, outline_only=True),
         ),
+        SPECIES_VALUES,
         TableOutput(
             "guild_totals", "Totals by guild", "Means and standard deviations over replicates.", shown=True
         ),

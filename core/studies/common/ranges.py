@@ -13,7 +13,7 @@ from typing import Any, Callable, NamedTuple
 
 from ...ensembles.parameters import Replication
 from ...errors import InputError
-from ...parameters import FileInput, Number
+from ...parameters import ByClass, FileInput, Number
 from ...tables.cells import column_key
 from ...tables.reading import read_table
 from ...toolkit.declaration import Job, Tool
@@ -59,7 +59,7 @@ def read_ranges(job: Job, study: Study) -> list[Range]:
     for entry in _entries(job):
         with entry.blamed("parameter"):
             parameter = _find(study.tool, entry.name)
-            if reason := _why_fixed(parameter, study.values[parameter.name]):
+            if reason := _why_fixed(parameter, study.values.get(parameter.name)):
                 raise InputError(f"{parameter.name} cannot be varied: {reason}.")
             if parameter.name in ranges:
                 raise InputError(f"{parameter.name} has more than one range. Keep one.")
@@ -133,6 +133,9 @@ def _from_table(source: Any) -> list[_Entry]:
 
 def _find(tool: Tool, name: str) -> Number:
     known = {column_key(parameter.name): parameter for parameter in tool.parameters}
+    members = (item.member(name) for item in tool.parameters if isinstance(item, ByClass))
+    if column_key(name) not in known and (member := next(filter(None, members), None)):
+        return member
     if column_key(name) not in known:
         names = [parameter.name for parameter in tool.parameters]
         hint = "".join(f" Did you mean {near}?" for near in difflib.get_close_matches(name.lower(), names, 1))
@@ -177,7 +180,7 @@ def _implied(parameter: Number, study: Study, spread: float) -> Range:
     """For a name alone."""
     if (parameter.low, parameter.high) == (0, 1) and parameter.unit in _PROBABILITY_UNITS:
         return Range(parameter.name, _NEAR_OPEN_LIMIT * parameter.above_low, 1.0, False, parameter.caption)
-    value = study.values[parameter.name]
+    value = study.values.get(parameter.name)
     if value is not None and (around := _around(parameter, value, spread)).low < around.high:
         return around
     state = "empty" if value is None else f"{_single(value):g}"

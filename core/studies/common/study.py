@@ -118,7 +118,7 @@ class Study:
         """Such as "pairs of yellowhammer", or "the extinction probability"."""
         is_count = measure.name == self.answer.measure and self.answer.noun
         noun = self.answer.noun if is_count else f"the {measure.caption[0].lower()}{measure.caption[1:]}"
-        return f"{noun} of {self._subject}" if self._subject else noun
+        return f"{noun} {'of' if is_count else 'for'} {self._subject}" if self._subject else noun
 
     def is_changed(self, trial: Trial) -> bool:
         return self._order(trial, 1).key != self._order(replace(trial, parameters={}, changes=()), 1).key

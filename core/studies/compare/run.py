@@ -111,9 +111,10 @@ def _scenario(job: Job, study: Study) -> Trial:
     for setting in job["parameters"] or ():
         name, equals, value = (part.strip() for part in setting.partition("="))
         name = name.lower().replace("-", "_")
-        if not equals or name in (*files, *_SHARED, PRESET_VALUES):
+        if not equals or name in (*files, *_SHARED, PRESET_VALUES, "species"):
             raise InputError(
-                f"{setting} is no change of a parameter. Write name=value. For other input files, give a "
+                f"{setting} is no change of a parameter. Write name=value. For other input files or "
+                "another species, give a "
                 "second run (scenario)."
             )
         parameters[name] = value

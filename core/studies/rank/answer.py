@@ -9,15 +9,20 @@ from ...toolkit.declaration import Job, Results
 def answer(job: Job, results: Results) -> str:
     table, measure, unit = results.tables["ranking"], results.facts["measure"], results.facts["cost_unit"]
     count, clear = len(table["rank"]), round(results.number("clear_effects"))
-    if not clear:
-        first = f"No effect of the {counted(count, 'candidate')} on {measure} can be told from zero"
+    best = _effect(*(table[name][0] for name in ("effect", "effect_low", "effect_high")))
+    candidates, number = counted(count, "candidate"), table["feature"][0]
+    is_removal = job["action"] == "remove"
+    gain = table["effect"][0] * (-1 if job["lower_is_better"] else 1)
+    if is_removal:
+        leader = f"Losing number {number} harms most for its cost" if gain < 0 else f"No loss harms, and number {number} comes nearest"
     else:
-        first = (
-            f"Of {counted(count, 'candidate')}, {clear:,} clearly {'changes' if clear == 1 else 'change'} {measure}. "
-            f"{'Losing' if job['action'] == 'remove' else 'Adding'} number {table['feature'][0]} does "
-            "most for its cost: "
-            f"{_effect(*(table[name][0] for name in ('effect', 'effect_low', 'effect_high')))}"
-        )
+        leader = f"Adding number {number} does most for its cost" if gain > 0 else f"None helps, and number {number} harms least for its cost"
+    if not math.isfinite(table["effect_low"][0]):
+        first = f"Without replicates, the effects of the {candidates} on {measure} cannot be told from chance. {leader}: {best}"
+    elif not clear:
+        first = f"No effect of the {candidates} on {measure} can be told from zero"
+    else:
+        first = f"Of {candidates}, {clear:,} clearly {'changes' if clear == 1 else 'change'} {measure}. {leader}: {best}"
     if job["budget"] is None:
         return f"{first}."
     chosen = round(results.number("chosen_count"))

@@ -63,8 +63,9 @@ def test_names_stay_text_in_a_results_folder_of_any_path(case, tmp_path, monkeyp
     values = case.values(tmp_path / "in", prefix="=1+1 & ")
     before = set(tmp_path.rglob("*"))
     outcome = run_tool(tool.id, out, monitor=Log().monitor, **values)
-    own = {"summary.json", "report.html", "run.json", "finished_runs.jsonl"}
+    own = {"summary.json", "report.html", "run.json", "finished_runs.jsonl", "figures"}
     own |= {output.file_name for output in tool.outputs}
+    own |= {f"figures/{path.name}" for path in out.glob("figures/*.svg") if re.fullmatch(r"\w+", path.stem)}
     assert set(tmp_path.rglob("*")) - before <= {out, *(out / name for name in own)}
 
     report = (out / "report.html").read_text(encoding="utf-8")

@@ -1,5 +1,6 @@
 """Untidy layers give the same landscape as tidy ones."""
 
+from shapely.affinity import translate
 import numpy as np
 import pytest
 from hypothesis import given
@@ -260,7 +261,7 @@ def test_the_layer_of_a_geopackage_is_chosen_by_type_or_name(tmp_path, cover):
 
 def test_a_geodataframe_is_as_good_as_a_file(cover):
     geopandas = pytest.importorskip("geopandas")
-    frame = geopandas.GeoDataFrame({"wide": [2.0, np.nan]}, geometry=[HEDGE] * 2, crs=BNG)
+    frame = geopandas.GeoDataFrame({"wide": [2.0, np.nan]}, geometry=[HEDGE, translate(HEDGE, 0, 5)], crs=BNG)
     assert edge_total(
         read_landscape(cover, edges=[EdgeLines(frame, 7, 1, width_field="wide")])
     ) == pytest.approx(1500)

@@ -35,7 +35,7 @@ def test_no_two_fields_of_a_form_read_alike(tool):
 
 @TOOLS
 def test_every_number_shows_its_unit(tool):
-    named_by_label = re.compile(r"\b(codes?|years?|seed|threads|number of)\b", re.IGNORECASE)
+    named_by_label = re.compile(r"\b(codes?|class(es)?|years?|seed|threads|number of)\b", re.IGNORECASE)
     bare = [item for item in tool.parameters if isinstance(item, Number) and not item.unit]
     assert [item.name for item in bare if not (item.whole and named_by_label.search(item.label))] == []
 

@@ -1,0 +1,1 @@
+"""The tool species: tables to edit, for a map's own classes."""

@@ -1,0 +1,71 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ....errors import InputError
+from ....layers.class_areas import class_areas
+from ....layers.class_schemes import CoverClass, read_legend, scheme_of
+from ....resources import HEDGE_CODE
+from ....toolkit.declaration import Job, Results
+from ....toolkit.species import account, find_species
+from ..inputs.bird_tables import UNNAMED
+from ..inputs.presets import bundled_presets, habitats_of, scores_of
+from ..inputs.traits import NEVER_FILLED, fillings
+from ..parameters import Guild, HabitatScore
+
+_UNSCORED = HabitatScore(0.0, 0.0)
+
+
+def run(job: Job) -> Results:
+    areas, crs = class_areas(job["landcover"], job["landcover_field"], job["crs"], job.monitor)
+    species = find_species(job["species"]) if job["species"] else None
+    name, classes = species.name if species else UNNAMED, _classes(job, list(areas), crs)
+    legend = read_legend(classes) if classes else {HEDGE_CODE: CoverClass("Hedge", "hedge")}
+    preset = bundled_presets().get(name) if classes else None
+    scores = scores_of(preset, habitats_of(classes)) if preset else {}
+    filled = dict(fillings(species)) if species else {}
+    values = {item.name: item.default for item in Guild.parameters()}
+    values.update({key: trait.value for key, trait in filled.items() if trait})
+    sources = {item.name: ("default", str(item.source)) for item in Guild.parameters()}
+    sources.update({key: trait[1:] for key, trait in filled.items() if trait})
+    if preset:
+        values["max_nest_density"] = preset["parameters"]["max_nest_density"]
+        sources["max_nest_density"] = "inferred", "the bundled scores are fitted to it"
+    codes = list(dict.fromkeys([*areas, HEDGE_CODE]))
+    rows = [scores.get(code, _UNSCORED) for code in codes]
+    tables: dict[str, Any] = {
+        "habitat_table": {
+            "code": codes,
+            "name": [legend[code].name if code in legend else f"class {code}" for code in codes],
+            "area_ha": [round(areas[code] / 1e4, 2) if code in areas else None for code in codes],
+            "nesting": [row.nesting for row in rows],
+            "foraging": [row.foraging for row in rows],
+            "nests_per_km": [row.nests_per_km for row in rows],
+            "kind": ["inferred or illustrative" if code in scores else "to be filled in" for code in codes],
+        },
+        "guild_table": {
+            "parameter": list(values),
+            f"{name} value": list(values.values()),
+            "unit": [item.unit for item in Guild.parameters()],
+            **dict(zip(("kind", "source"), zip(*sources.values()))),
+        },
+    }
+    if species:
+        tables["species_values"] = account(filled, values, NEVER_FILLED)
+    numbers = {
+        "class_count": len(areas),
+        "filled_count": sum(kind in ("measured", "derived") for kind, _ in sources.values()),
+    }
+    return Results(numbers, tables=tables, subject=name, facts={"scored": bool(scores)})
+
+
+def _classes(job: Job, codes: list[int], crs: str | None) -> str:
+    """The scheme or class table, or nothing for a legend of the user's own."""
+    if job["class_table"] or job["class_scheme"] != "auto":
+        return job["class_table"] or job["class_scheme"]
+    try:
+        scheme = scheme_of(codes, crs)
+    except InputError:
+        return ""
+    job.monitor.note(f"The names are those of the class scheme {scheme}, which the codes fit. Check them.")
+    return scheme

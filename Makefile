@@ -76,6 +76,9 @@ trophic-findings: .venv/installed
 strip-findings: .venv/installed
 	$(BIN)/python scripts/strip_findings.py
 
+evidence: .venv/installed-dev
+	$(BIN)/python scripts/evidence.py $(SHARED_DATA)
+
 table4: .venv/installed
 	$(BIN)/python scripts/phenology_table4.py
 

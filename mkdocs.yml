@@ -7,8 +7,9 @@ plugins: []
 validation: { anchors: warn, nav: { omitted_files: ignore } }
 nav:
   - Faunascape: README.md
-  - Start: [first-run.md, tutorial.md, inputs.md, results.md, laws.md]
+  - Start: [first-run.md, tutorial.md, inputs.md, results.md, laws.md, evidence.md]
   - Models:
+      - models/which.md
       - models/foraging.md
       - models/rangedynamics.md
       - models/trophic.md

@@ -66,7 +66,7 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for definition in (
-            *map(form.define_input, self.tool.parameters),
+            *(form.define_input(item, item.name in self.tool.fillable) for item in self.tool.parameters),
             form.define_run_name(),
             *form.define_destinations(self.tool),
         ):

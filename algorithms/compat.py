@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _SOURCES = Qgis.ProcessingSourceType
-    RASTER = _SOURCES.Raster
+    RASTER, ANY_VECTOR = _SOURCES.Raster, _SOURCES.Vector
     GEOMETRY = {
         "point": _SOURCES.VectorPoint,
         "line": _SOURCES.VectorLine,
@@ -48,7 +48,7 @@ if Qgis.QGIS_VERSION_INT >= 33800:
     }
 else:
     _SOURCES = QgsProcessing.SourceType
-    RASTER = _SOURCES.TypeRaster
+    RASTER, ANY_VECTOR = _SOURCES.TypeRaster, _SOURCES.TypeVector
     GEOMETRY = {
         "point": _SOURCES.TypeVectorPoint,
         "line": _SOURCES.TypeVectorLine,

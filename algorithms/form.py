@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -21,8 +22,15 @@ def key(item: declared.Parameter | Any) -> str:
     return item.name.upper()
 
 
-def define_input(parameter: declared.Parameter) -> qgs.QgsProcessingParameterDefinition:
-    definition = _definition(parameter, key(parameter), tr(parameter.caption))
+def define_input(
+    parameter: declared.Parameter, is_fillable: bool = False
+) -> qgs.QgsProcessingParameterDefinition:
+    """A default that stood in the form would pass for the user's own value, and keep a species from filling it."""
+    definition = _definition(
+        replace(parameter, default=None, optional=True) if is_fillable else parameter,
+        key(parameter),
+        tr(parameter.caption),
+    )
     definition.setHelp(escape(tr(parameter.details)))
     if parameter.advanced:
         definition.setFlags(definition.flags() | compat.ADVANCED)
@@ -40,8 +48,11 @@ def _definition(parameter: declared.Parameter, *naming: str) -> qgs.QgsProcessin
             *naming, optional=optional, types=[compat.RASTER, compat.GEOMETRY["polygon"]]
         )
     if isinstance(parameter, declared.VectorInput):
+        takes_tables = parameter.or_table or parameter.geometry == "point"
         return qgs.QgsProcessingParameterFeatureSource(
-            *naming, [compat.GEOMETRY[parameter.geometry]], optional=optional
+            *naming,
+            [compat.GEOMETRY[parameter.geometry], *[compat.ANY_VECTOR] * takes_tables],
+            optional=optional,
         )
     if isinstance(parameter, declared.FileInput):
         return qgs.QgsProcessingParameterFile(*naming, optional=optional, fileFilter=parameter.file_filter)

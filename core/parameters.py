@@ -251,6 +251,8 @@ class VectorInput(FileInput):
     geometry: str = "polygon"
     is_habitat: bool = False
     """A scenario's polygons add to it or are cut out of it."""
+    or_table: bool = False
+    """Points, and a table with or without coordinates, can serve too."""
 
 
 @dataclass(frozen=True)

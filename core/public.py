@@ -13,7 +13,7 @@ from .models.foraging.inputs.bird_tables import read_guilds
 from .models.foraging.inputs.presets import preset_guilds
 from .models.foraging.parameters import ForagingSettings, Guild, HabitatScore
 from .models.foraging.simulate import ForagingResult, simulate_foraging
-from .models.metapopulation.inputs import PatchNetwork, read_patch_network
+from .models.metapopulation.inputs.network import PatchNetwork, read_patch_network
 from .models.metapopulation.parameters import MetapopulationSettings, MovingClimate, PatchBird
 from .models.metapopulation.simulate import MetapopulationResult, simulate_metapopulation
 from .models.phenology.inputs.life_tables import read_life_table

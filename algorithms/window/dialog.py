@@ -17,6 +17,8 @@ from ..compat import is_null, tr
 from ..form import key
 from .choices import likely_layer, offered
 
+OWN_FORM = "faunascape_form"
+
 
 def short_dialog(algorithm: qgs.QgsProcessingAlgorithm, tool: Tool, parent: QWidget | None) -> Any:
     """None where this QGIS builds its forms in another way. It then shows the plain one."""
@@ -25,6 +27,7 @@ def short_dialog(algorithm: qgs.QgsProcessingAlgorithm, tool: Tool, parent: QWid
     except ImportError:
         return None
     dialog = AlgorithmDialog(algorithm.create(), parent=parent)
+    dialog.setProperty(OWN_FORM, True)
     panel = dialog.mainWidget()
     for parameter in tool.parameters:
         field = _Field(panel.wrappers[key(parameter)], panel.processing_context)

@@ -8,7 +8,7 @@ from typing import Any
 from qgis import core as qgs
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QApplication, QMenu
 
 from ...core.toolkit.declaration import MODELS
 from ...core.toolkit.registry import all_tools
@@ -17,6 +17,7 @@ from ..demo import LANDSCAPES
 from ..icons import icon_path
 from ..manual import manual_page
 from . import temporal
+from .dialog import OWN_FORM
 from .groups import YEAR
 from .keeping import offer_to_keep
 from .year_label import YearLabel
@@ -36,6 +37,10 @@ class FrontDoor:
         self._iface.mainWindow().menuBar().removeAction(self._menu.menuAction())
         self._menu.deleteLater()
         self._year.remove()
+        # QGIS crashes if a form is run after its provider has gone.
+        for window in QApplication.topLevelWidgets():
+            if window.property(OWN_FORM):
+                window.close()
 
 
 def _resume_years() -> None:

@@ -1,7 +1,6 @@
 """Results in temporary folders are gone when QGIS closes. Saving a project offers to keep them."""
 
 from __future__ import annotations
-from ...core.files.moving import follow_moves
 
 import inspect
 import re
@@ -13,6 +12,7 @@ from qgis import core as qgs
 from qgis import utils
 from qgis.PyQt.QtWidgets import QMessageBox
 
+from ...core.files.moving import follow_moves
 from ..compat import tr
 from .groups import folder_of, is_temporary, run_groups, set_folder
 from .releasing import file_of, repoint

@@ -10,7 +10,18 @@ from ...core.toolkit.declaration import RasterOutput
 from ..compat import tr
 from ..looks import FinishedRun, Look
 from . import temporal
-from .groups import ORIGINAL, PART, TOOL, YEAR, folder_of, is_original, is_temporary, layers_of, run_groups, set_folder
+from .groups import (
+    ORIGINAL,
+    PART,
+    TOOL,
+    YEAR,
+    folder_of,
+    is_original,
+    is_temporary,
+    layers_of,
+    run_groups,
+    set_folder,
+)
 from .releasing import file_of, repoint
 from .styling import colour_band, colour_features
 

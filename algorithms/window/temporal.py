@@ -63,9 +63,15 @@ def resume() -> None:
     player = controller()
     if player is not None and player.frameDuration().originalUnit() == compat.IRREGULAR_STEPS:
         player.setNavigationMode(compat.ANIMATED)
-        timed = [layer for layer in qgs.QgsProject.instance().layerTreeRoot().checkedLayers() if layer.temporalProperties() and layer.temporalProperties().isActive()]
+        timed = [
+            layer
+            for layer in qgs.QgsProject.instance().layerTreeRoot().checkedLayers()
+            if layer.temporalProperties() and layer.temporalProperties().isActive()
+        ]
         spans = [span for layer in timed for span in layer.temporalProperties().allTemporalRanges(layer)]
-        ranges = [span for _, span in sorted({each.begin().toSecsSinceEpoch(): each for each in spans}.items())]
+        ranges = [
+            span for _, span in sorted({each.begin().toSecsSinceEpoch(): each for each in spans}.items())
+        ]
         player.setAvailableTemporalRanges(
             [each for each in ranges if each.overlaps(player.temporalExtents())]
         )

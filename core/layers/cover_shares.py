@@ -10,7 +10,7 @@ import numpy as np
 from ..landscape.grid import Floats, Raster
 from ..tables.reading import TableSource, read_table
 from .landscapes import CODE, as_codes
-from .missing_codes import MOST_CODES_LISTED
+from .legends.missing_codes import MOST_CODES_LISTED
 from .overlays import OverlaidLayer
 from .placement import Window
 from .rasters import RasterLayer, open_raster

@@ -20,13 +20,16 @@ from ..files.targets import GEOPACKAGE, require_suffix
 from ..landscape.features import Features, map_coordinates, simple_parts
 from ..landscape.grid import Bounds, Floats
 from ..monitor import Monitor
+from ..tables.reading import read_table
 from .backends import backend, typed_column
 from .projection import parse_crs, same_crs, transformer
 from .rasters import unreadable
+from .records.coordinates import table_as_features
 
 VectorSource = Union[str, "os.PathLike[str]", Features]
 """A GeoDataFrame works too."""
 
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 _MULTI = {"point": MultiPoint, "line": MultiLineString, "polygon": MultiPolygon}
 _TYPE_WORDS = {"point": ("point",), "line": ("line", "curve"), "polygon": ("polygon", "surface")}
@@ -38,6 +41,10 @@ def open_features(source: VectorSource, kind: str) -> Features:
         features = _read_file(os.fspath(source), kind)
     else:
         features = source if isinstance(source, Features) else _from_frame(source)
+    if len(features) and features.attributes and all(shape is None for shape in features.geometries):
+        # A table that QGIS has loaded without geometry may hold coordinates.
+        placed = table_as_features(replace(read_table(features.attributes), name=features.name))
+        features = replace(features, geometries=placed.geometries, crs=placed.crs or features.crs)
     return replace(features, crs=parse_crs(features.crs))
 
 
@@ -53,6 +60,8 @@ def _from_frame(frame: Any) -> Features:
 def _read_file(source: str, kind: str) -> Features:
     path, _, layer = source.partition(LAYER_MARK)
     name = Path(path).name
+    if Path(path).suffix.lower() in _TABLES:
+        return _read_table(Path(path))
     try:
         layers = backend().list_layers(path)
         if not layer:
@@ -68,6 +77,15 @@ def _read_file(source: str, kind: str) -> Features:
         return replace(backend().read_features(path, layer), name=name)
     except OSError as error:
         raise unreadable(path, "a vector layer", error) from None
+
+
+def _read_table(path: Path) -> Features:
+    features, sidecar = table_as_features(read_table(path)), path.with_suffix(".prj")
+    return (
+        replace(features, crs=sidecar.read_text(errors="replace"))
+        if sidecar.is_file() and not features.crs
+        else features
+    )
 
 
 def extent(features: Features) -> Bounds | None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -105,6 +106,21 @@ class Table:
         if parameter.above_low and (values == parameter.low).any():
             raise self._bad_cell(int(np.argmax(values == parameter.low)), column, parameter.allowed)
         return values
+
+    def values(self, column: str) -> list[Any]:
+        """Numbers if all its cells are, and else text. None where missing."""
+        cells = self._column(column)
+        known = {cell for cell in cells if not is_missing(cell)}
+        numerals = self._notation.numerals(cells)
+        # Leading zeros and words such as TRUE are labels.
+        if not all(numerals.get(cell) and not re.match(r"0\d|[tTfF]", cell) for cell in known):
+            return [unescape_formula(cell) if cell in known else None for cell in cells]
+        are_whole = all(re.fullmatch(r"[+-]?\d{1,18}", numerals[cell] or "") for cell in known)
+        numbers = {cell: (int if are_whole else float)(numerals[cell] or "") for cell in known}
+        return [numbers.get(cell) for cell in cells]
+
+    def is_distinct(self, column: str) -> bool:
+        return sum(text_key(name) == text_key(column) for name in self.columns) == 1
 
     def is_mostly_numeric(self, column: str) -> bool:
         """Whether the column is meant as numbers, even if a few cells are at fault."""

@@ -17,12 +17,14 @@ from ..packages import CORE_PACKAGES, require
 from ..parameters import ByClass, D, Declared, Number, Parameter, RecordInput
 from ..report.contents import Chart, Columns
 from ..report.styles import Style
-from .species import Fillings, Species, find_species
+from .species import Fillings, Species, find_species, library
 
 if TYPE_CHECKING:
     from ..ensembles.batches import Batches
     from ..landscape.features import Features
     from ..landscape.grid import Raster
+
+T = TypeVar("T")
 
 MODELS = "Population models"
 LANDSCAPE = "Landscape preparation"
@@ -132,6 +134,20 @@ class Job:
         """Bundled values, as JSON holds them, or those of the record that this run repeats. They are recorded."""
         return self.presets_used.setdefault(name, self.values.get(PRESET_VALUES, {}).get(name, bundled))
 
+    def shared(self, slot: str, key: Any, read: Callable[[Monitor], T]) -> T:
+        """What a study's runs read alike is read once, and its warnings are given each time."""
+        if not self.in_study:
+            return read(self.monitor)
+
+        def with_warnings() -> tuple[T, list[str]]:
+            said: list[str] = []
+            return read(replace(self.monitor, warn=said.append)), said
+
+        value, warnings = self.cache.get(slot, key, with_warnings)
+        for message in warnings:
+            self.monitor.warn(message)
+        return value
+
     def overridden(self, preset: D) -> D:
         """The preset, with each of its parameters that is set for this run replaced."""
         return replace(
@@ -220,7 +236,7 @@ class Answer:
     habitat: str = ""
     """The input or raster that says how good the land is, for a rival that knows nothing else."""
     on_patches: str = ""
-    """A table of patch, year, abundance, one_run and habitat."""
+    """A table of patch, year, abundance, one_run and capacity."""
     noun: str = ""
     """The measure in running text, such as "hens"."""
 
@@ -291,6 +307,11 @@ class Tool:
             parameter.name: parameter.accept(given.get(parameter.name)) for parameter in self.parameters
         }
         return {**values, PRESET_VALUES: dict(given[PRESET_VALUES])} if given.get(PRESET_VALUES) else values
+
+    @property
+    def fillable(self) -> set[str]:
+        """The parameters that a species can fill, which a form must therefore leave empty."""
+        return set(self.fillings(library()[0])) if self.fillings else set()
 
     @property
     def starts_from_a_run(self) -> bool:

@@ -23,7 +23,7 @@ from ..files.run_records import SUMMARY_NAME
 from ..files.targets import GEOTIFF, refuse_overwriting, require_closed, require_suffix, require_writable
 from ..landscape.features import Features
 from ..layers.backends import backend
-from ..layers.class_names import codes_for
+from ..layers.legends.class_names import codes_for
 from ..layers.rasters import encode_raster
 from ..layers.vectors import encode_features, open_features
 from ..monitor import QUIET, Monitor

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..ensembles.differences import difference
@@ -52,3 +54,9 @@ def spread_of_runs(final: Floats) -> str:
     low, high = central_interval(final).round()
     extinct = f", and {percent(float(np.mean(final < 1)))} of them die out" if (final < 1).any() else ""
     return f"Single runs end between {about(low)} and {about(high)} (95 %){extinct}"
+
+
+def moved_by_people(series: Mapping[str, Floats]) -> str:
+    totals = {name: float(series[name].sum(axis=1).mean()) for name in ("released", "removed")}
+    said = [f"{about(total)} are {name}" for name, total in totals.items() if total]
+    return f"; in all, {' and '.join(said)}" if said else ""

@@ -86,8 +86,11 @@ def test_every_correction_is_in_the_release_notes():
 
 
 def test_the_presets_of_format_1_are_unchanged():
-    """Format 1 holds no presets. Before changing one, give its migration the old values."""
-    tables = b"".join(
-        path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(ROOT.glob("resources/presets/*.csv"))
-    )
+    """Format 1 holds no presets, so it reads those of its edition. Before changing one, copy it there."""
+    folder = ROOT / "resources/presets"
+    paths = [
+        folder / "0.1.0" / path.name if (folder / "0.1.0" / path.name).exists() else path
+        for path in sorted(folder.glob("*.csv"))
+    ]
+    tables = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)
     assert hashlib.sha256(tables).hexdigest()[:16] == "4924688e7b93aea2"

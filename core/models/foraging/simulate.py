@@ -15,7 +15,7 @@ from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...landscape.cover import Landscape
 from ...landscape.grid import Counts, Floats, Indices, Raster
-from ...layers.missing_codes import refuse_or_score_zero
+from ...layers.legends.missing_codes import refuse_or_score_zero
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...monitor import QUIET, Monitor, Tick
 from .diagnosis import Tally, diagnose

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
+from ...ensembles.interventions import NOTHING_DONE, Interventions
 from ...errors import InputError
 from ...landscape.grid import Counts, Floats, Indices, Mask
 from ...monitor import Tick, ignore
@@ -27,7 +28,10 @@ _JUVENILE, _MALE = 2, 1
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """Last year's birds + born = stayed + arrived + died_dispersing, and birds = stayed + arrived − died."""
+    """Last year's birds + born = stayed + arrived + died_dispersing.
+
+    This year's = stayed + arrived + immigrated − died − removed + released.
+    """
 
     birds: Counts
     """In each patch, at the year's end."""
@@ -38,11 +42,26 @@ class Year:
     died: int
     flights: Indices
     """The link of each flight that reached a patch."""
+    immigrated: int = 0
+    removed: int = 0
+    released: int = 0
 
 
 class MetapopulationModel:
-    def __init__(self, area_ha: Floats, position: Floats, links: Links, bird: PatchBird) -> None:
-        """`position` is each patch's climate, in km towards the pole from the starting optimum."""
+    def __init__(
+        self,
+        area_ha: Floats,
+        position: Floats,
+        links: Links,
+        bird: PatchBird,
+        quality: Floats | None = None,
+        start: Floats | None = None,
+    ) -> None:
+        """`position` is each patch's climate, in km towards the pole from the starting optimum.
+
+        `quality` multiplies that of the climate. `start` is each patch's adults.
+        """
+        self._own_quality, self._start = 1 if quality is None else quality.astype(np.float32), start
         self._area, self._position, self._bird = area_ha.astype(np.float32), position.astype(np.float32), bird
         self.capacity = np.floor(area_ha / bird.territory_area + 1e-9).astype(np.int64)
         self._no_territory = np.flatnonzero((self.capacity == 0).repeat(2))
@@ -56,24 +75,51 @@ class MetapopulationModel:
         self._guide = np.searchsorted(self._ends, np.arange(count * _GUIDE) / _GUIDE, "right")
         self._target = links.target
 
-    def run(self, optima: Floats, rng: Generator, tick: Tick = ignore) -> Iterator[Year]:
-        """The start, with pairs in proportion to capacity and quality, and then a year under each optimum."""
-        pairs = np.floor(
-            self.capacity * rates.quality(self._position, 0, self._bird) + rng.random(len(self._area))
-        ).astype(np.int64)
-        females = 4 * np.arange(len(pairs)).repeat(pairs)
-        adults = np.column_stack([females, females + _MALE]).ravel()
-        yield Year(2 * pairs, 0, len(adults), 0, 0, 0, np.empty(0, np.intp))
-        for index, optimum in enumerate(optima):
-            tick(index / len(optima))
-            adults, year = self.next_year(adults, optimum, rng)
+    def run(
+        self,
+        optima: Floats,
+        rng: Generator,
+        tick: Tick = ignore,
+        interventions: Interventions = NOTHING_DONE,
+        spin_up: int = 0,
+    ) -> Iterator[Year]:
+        """The start, and then a year under each optimum. Interventions count their years from the spin-up's end."""
+        adults = self._first_adults(rng)
+        year = Year(
+            np.bincount(adults >> 2, minlength=len(self._area)), 0, len(adults), 0, 0, 0, np.empty(0, np.intp)
+        )
+        for index in range(len(optima) + 1):
+            if index:
+                tick((index - 1) / len(optima))
+                adults, year = self.next_year(adults, optima[index - 1], rng)
+            if interventions and index >= spin_up:
+                removed = interventions.removed(index - spin_up, year.birds, rng)
+                released = interventions.released(index - spin_up, len(removed))
+                adults = np.concatenate([_without(adults, removed, rng), _of_both_sexes(released, rng)])
+                year = replace(
+                    year,
+                    birds=year.birds - removed + released,
+                    removed=int(removed.sum()),
+                    released=int(released.sum()),
+                )
             yield year
+
+    def _first_adults(self, rng: Generator) -> Indices:
+        """Those given, or else pairs in proportion to capacity and quality."""
+        chance = rng.random(len(self._area))
+        if self._start is not None:
+            return _of_both_sexes(np.floor(self._start + chance).astype(np.int64), rng)
+        quality = rates.quality(self._position, 0, self._bird) * self._own_quality
+        females = 4 * np.arange(len(chance)).repeat(
+            np.floor(self.capacity * quality + chance).astype(np.int64)
+        )
+        return np.column_stack([females, females + _MALE]).ravel()
 
     def next_year(self, adults: Indices, optimum: float, rng: Generator) -> tuple[Indices, Year]:
         bird, patches = self._bird, len(self._area)
         by_sex = np.bincount(adults, minlength=4 * patches)
         pairs = np.minimum(by_sex[::4], by_sex[_MALE::4])
-        quality = rates.quality(self._position, float(optimum), bird)
+        quality = rates.quality(self._position, float(optimum), bird) * self._own_quality
         density = rates.relative_density(pairs.astype(np.float32), self._area, bird)
         young = self._recruits(np.minimum(pairs, self.capacity), quality, density, rng)
         birds = np.concatenate([adults, young])
@@ -103,10 +149,11 @@ class MetapopulationModel:
         leaves = _happens(leaving, birds, rng)
         stayers = birds.compress(~leaves)
         arrivals, flights = self.disperse(birds.compress(leaves), leaving, rng)
-        settled = np.concatenate([stayers, arrivals])
+        immigrants = self._immigrants(rng)
+        settled = np.concatenate([stayers, arrivals, immigrants])
         # Recruits are counted as those that live through their first year.
         alive = settled.compress(_happens(_by_age(rates.adult_survival(quality, bird), 1), settled, rng))
-        lost, died = len(birds) - len(settled), len(settled) - len(alive)
+        lost, died = len(birds) + len(immigrants) - len(settled), len(settled) - len(alive)
         year = Year(
             np.bincount(alive >> 2, minlength=patches),
             len(young),
@@ -115,8 +162,16 @@ class MetapopulationModel:
             lost,
             died,
             flights,
+            len(immigrants),
         )
         return alive & ~_JUVENILE, year
+
+    def _immigrants(self, rng: Generator) -> Indices:
+        if not (self._bird.immigration and self.capacity.any()):
+            return np.empty(0, np.intp)
+        numbers = rng.poisson(self._bird.immigration * self.capacity / self.capacity.sum())
+        young = (4 * np.arange(len(numbers)) + _JUVENILE).repeat(numbers)
+        return young + (rng.random(len(young)) < 0.5) * _MALE
 
     def _recruits(self, breeding: Counts, quality: Floats, density: Floats, rng: Generator) -> Indices:
         used = (breeding > 0).nonzero()[0]
@@ -145,6 +200,20 @@ class MetapopulationModel:
         beyond = (self._ends.take(place) <= marks).nonzero()[0]
         place[beyond] = np.searchsorted(self._ends, marks.take(beyond), "right")
         return self._link.take(place, mode="clip")
+
+
+def _of_both_sexes(numbers: Counts, rng: Generator) -> Indices:
+    """So many adults in each patch, in pairs as far as they go."""
+    patches = np.arange(len(numbers)).repeat(numbers)
+    return 4 * patches + (np.arange(len(patches)) + rng.integers(0, 2, len(numbers)).take(patches)) % 2
+
+
+def _without(adults: Indices, numbers: Counts, rng: Generator) -> Indices:
+    """Less so many at random from each patch."""
+    mixed = rng.permutation(adults)
+    mixed = mixed[np.argsort(mixed >> 2, kind="stable")]
+    turn = np.arange(len(mixed)) - np.searchsorted(mixed >> 2, mixed >> 2)
+    return mixed[turn >= numbers.take(mixed >> 2)]
 
 
 def _by_age(adults: Floats, juveniles: Floats | float) -> Floats:

@@ -15,6 +15,7 @@ from ...parameters import Choice, Declared, Flag, Number, declare, illustrative,
 
 PAPER = published("Schippers et al. 2011")
 TRACK_WIDTH = 10.0
+SPIN_UP = 50
 JOIN_GAP = Number(
     "join_gap",
     "Gap that does not part a patch",
@@ -111,6 +112,16 @@ class PatchBird(Declared):
         False,
         advanced=True,
     )
+    immigration: float = declare(
+        Number,
+        "Immigration",
+        "Young birds from beyond the map. They arrive at patches in proportion to capacity.",
+        0.0,
+        unit="birds a year",
+        low=0,
+        high=1e6,
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -198,5 +209,26 @@ class MetapopulationSettings(Declared):
         "discs",
         options=("discs", "outlines"),
     )
-    spin_up: int = _chosen("Spin-up", "Unrecorded years without warming.", 50, "years", whole=True, high=5000)
+    spin_up: int | None = declare(
+        Number,
+        "Spin-up",
+        f"Unrecorded years without warming. Empty: {SPIN_UP} (illustrative), or none if a field gives "
+        "the starting birds.",
+        optional=True,
+        unit="years",
+        whole=True,
+        low=0,
+        high=5000,
+        advanced=True,
+    )
     map_interval: int = declare_map_interval(10)
+    first_year: int = declare(
+        Number,
+        "First year",
+        "The calendar year of the start, for releases and counts.",
+        0,
+        whole=True,
+        low=0,
+        high=4000,
+        advanced=True,
+    )

@@ -10,32 +10,40 @@ from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.viability import viability
 from ...landscape.features import Features
+from ...landscape.grid import Floats
 from ...layers.study_area import StudyArea
 from ...monitor import Monitor
+from ...report.contents import Columns
 from ...toolkit.declaration import HABITAT_CHANGES, Job, Results
 from ...toolkit.series import band_chart, series_table, trend_table
-from .inputs import PatchNetwork, changed_patches, read_patch_network
-from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+from ...toolkit.species import account, find_species
+from .inputs.interventions import read_interventions
+from .inputs.network import PatchNetwork, changed_patches, read_patch_network
+from .inputs.traits import NEVER_FILLED, fillings
+from .parameters import SPIN_UP, MetapopulationSettings, MovingClimate, PatchBird
 from .simulate import MetapopulationResult, simulate_metapopulation
 
-_ID_FIELDS = ("patch_id", "id", "fid")
+_ID_FIELDS = ("patch_id", "id", "fid", "patch")
+_PASSED_ON = (
+    "patches",
+    "dem",
+    "wrap_width",
+    "cell_size",
+    "crs",
+    "keep_apart",
+    "join_gap",
+    "capacity_field",
+    "quality_field",
+    "initial_field",
+)
+_MOST_ROWS = 20_000
+"""Of the table by patch and year. A study that needs a larger one runs the model again."""
 _CHANGES = ("range_change", "colonisation_year", "loss_year")
 
 
 def run(job: Job) -> Results:
-    patches, gap = (
-        changed_patches(job) if job.values.get(HABITAT_CHANGES) else (job["patches"], job["join_gap"])
-    )
-    network = read_patch_network(
-        patches,
-        dem=job["dem"],
-        wrap_width=job["wrap_width"],
-        cell_size=job["cell_size"],
-        crs=job["crs"],
-        keep_apart=job["keep_apart"],
-        join_gap=gap,
-        monitor=job.monitor,
-    )
+    network = _network(job)
+    interventions, barriers = read_interventions(job, network)
     settings = MetapopulationSettings.pick(job.values)
     StudyArea(network.grid).require_memory(
         24 * (settings.years / settings.map_interval + 4),
@@ -48,6 +56,9 @@ def run(job: Job) -> Results:
         MovingClimate.pick(job.values),
         settings,
         Replication.pick(job.values),
+        interventions=interventions,
+        barriers=barriers,
+        by_year=job.needs_maps and (job.in_study or len(names) * settings.years <= _MOST_ROWS),
         monitor=job.monitor,
     )
     years, series = result.years, result.series
@@ -60,8 +71,7 @@ def run(job: Job) -> Results:
     if job.batches and result.final_birds is not None:
         for replicate, birds in enumerate(result.final_birds):
             job.batches.add(replicate, network.spread(birds).values)
-    first = result.first_run if len(result.range_speed) > 1 else None
-    return Results(
+    results = Results(
         numbers={
             **viability(years, series["population"]),
             "occupied_patches": series["occupied_patches"][:, -1],
@@ -74,19 +84,7 @@ def run(job: Job) -> Results:
             "climate_speed": result.climate_speed,
         },
         facts={"years": years, "series": series, "patches": len(names)},
-        rasters={
-            **with_one_run(
-                "abundance",
-                network.spread(result.abundance, result.mapped_years),
-                None if first is None else network.spread(first, result.mapped_years),
-            ),
-            "occupancy": network.paint(result.occupancy, result.mapped_years),
-            **{name: network.paint(result.patch_values[name]) for name in _CHANGES},
-        },
-        vectors={
-            "patch_results": _patches(network, result, names),
-            "links": _links(network, result, names, job.monitor),
-        },
+        preset_values={"spin_up": SPIN_UP} if job["spin_up"] is None and network.start is None else {},
         tables={"series": series_table(years, series), "trends": trend_table(years, series)},
         charts=[
             *band_chart("Population", "Birds", years, {"birds": series["population"]}),
@@ -106,6 +104,61 @@ def run(job: Job) -> Results:
             ),
         ],
     )
+    if job.needs_maps:
+        _add_maps(results, network, result, names, job)
+    if result.yearly_birds is not None:
+        results.tables["patch_series"] = _patch_series(network, result, result.yearly_birds, job["id_field"])
+    if job["species"]:
+        bird = find_species(job["species"])
+        results.subject = bird.name
+        results.tables["species_values"] = account(fillings(bird), job.values, NEVER_FILLED)
+    return results
+
+
+def _network(job: Job) -> PatchNetwork:
+    options = {name: job[name] for name in _PASSED_ON}
+    if job.values.get(HABITAT_CHANGES):
+        options.update(zip(("patches", "join_gap", "keep_apart"), changed_patches(job)))
+    if job["capacity_field"]:
+        options["territory_area"] = job["territory_area"]
+    return job.shared(
+        "patch network", options, lambda monitor: read_patch_network(**options, monitor=monitor)
+    )
+
+
+def _add_maps(
+    results: Results, network: PatchNetwork, result: MetapopulationResult, names: Sequence[Any], job: Job
+) -> None:
+    first = result.first_run if len(result.range_speed) > 1 else None
+    results.rasters = {
+        **with_one_run(
+            "abundance",
+            network.spread(result.abundance, result.mapped_years),
+            None if first is None else network.spread(first, result.mapped_years),
+        ),
+        "occupancy": network.paint(result.occupancy, result.mapped_years),
+        **{name: network.paint(result.patch_values[name]) for name in _CHANGES},
+    }
+    if not job.in_study:
+        results.vectors = {
+            "patch_results": _patches(network, result, names),
+            "links": _links(network, result, names, job.monitor),
+        }
+
+
+def _patch_series(
+    network: PatchNetwork, result: MetapopulationResult, birds: Floats, field: str | None
+) -> Columns:
+    """By the user's own features."""
+    names = _names(network.drawn or network.patches, field)
+    mean, first = (np.array([network.share_out(year) for year in each]).ravel() for each in birds)
+    return {
+        "patch": list(names) * len(result.years),
+        "year": np.repeat(result.years, len(names)),
+        "abundance": mean,
+        "one_run": first,
+        "capacity": np.tile(network.share_out(result.patch_values["capacity"]), len(result.years)),
+    }
 
 
 def _names(patches: Features, field: str | None) -> Sequence[Any]:

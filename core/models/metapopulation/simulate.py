@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 from numpy.random import Generator
 
+from ...ensembles.interventions import NOTHING_DONE, Interventions
 from ...ensembles.occupancy import Census, OccupancyRecord
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
@@ -17,16 +19,17 @@ from ...layers.projection import km_from_equator
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
 from . import rates
+from .barriers import Barrier, across
 from .connectivity import Links, disc_links, outline_links
 from .diagnosis import is_short, short_map_problem, unlinked_neighbours_problem
-from .inputs import PatchNetwork
+from .inputs.network import PatchNetwork
 from .model import BYTES_PER_PATCH, MetapopulationModel
-from .parameters import MetapopulationSettings, MovingClimate, PatchBird
+from .parameters import SPIN_UP, MetapopulationSettings, MovingClimate, PatchBird
 
 EDGE_SHARE = 0.05
 """The share of birds behind the trailing edge, and ahead of the leading one."""
 
-_LEDGER = ("born", "stayed", "arrived", "died_dispersing", "died")
+_LEDGER = ("born", "stayed", "arrived", "died_dispersing", "died", "immigrated", "removed", "released")
 _MEASURES = (
     "population",
     "occupied_patches",
@@ -67,6 +70,8 @@ class MetapopulationResult:
     """Replicates × patches."""
     map_is_short: bool = False
     """The range has no room to follow the climate, so lag and range speed say nothing about the bird."""
+    yearly_birds: Floats | None = None
+    """2 × years × patches: the mean of the replicates, and the first of them."""
 
 
 def simulate_metapopulation(
@@ -76,12 +81,19 @@ def simulate_metapopulation(
     settings: MetapopulationSettings | None = None,
     replication: Replication | None = None,
     *,
+    interventions: Interventions = NOTHING_DONE,
+    barriers: Sequence[Barrier] = (),
+    by_year: bool = False,
     monitor: Monitor = QUIET,
 ) -> MetapopulationResult:
+    """With `by_year`, each patch's birds are kept for every year."""
     bird, climate = bird or PatchBird(), climate or MovingClimate()
     settings, replication = settings or MetapopulationSettings(), replication or Replication()
-    years, count = np.arange(settings.years + 1), len(network.area_ha)
-    territories = network.area_ha.sum() / bird.territory_area
+    years, count = settings.first_year + np.arange(settings.years + 1), len(network.area_ha)
+    spin_up = _spin_up(network, settings, monitor)
+    room_ha = network.area_ha if network.capacity is None else network.capacity * bird.territory_area
+    territories = (room_ha.sum() / bird.territory_area) + sum(each.number for each in interventions.releases)
+    interventions = interventions.counted_from(years.tolist(), monitor)
     require_memory(
         count * (BYTES_PER_PATCH + OccupancyRecord.bytes_per_place(len(years), settings.map_interval))
         + replication.threads * territories * _BYTES_PER_TERRITORY
@@ -91,7 +103,11 @@ def simulate_metapopulation(
     )
     position, start = climate_positions(network, climate)
     links = _links(network, _with_cropped_range(bird, network, monitor), settings, monitor.part(0, 0.2).tick)
-    model = MetapopulationModel(network.area_ha, position, links, bird)
+    if barriers:
+        links = across(links, network.centres, barriers, monitor.part(0.2, 0.2).tick)
+    model = MetapopulationModel(
+        np.maximum(room_ha, 1e-12), position, links, bird, network.quality, network.start
+    )
     if not model.capacity.any():
         monitor.warn(f"No patch has the {bird.territory_area:g} ha that a pair needs (territory_area).")
     short = is_short(position, bird, climate, settings.years)
@@ -107,10 +123,14 @@ def simulate_metapopulation(
     heights = np.full(count, np.nan) if network.elevation is None else network.elevation
     places = position[order], heights[order]
 
-    def simulate(rng: Generator, tick: Tick) -> tuple[Floats, Counts, list[Census]]:
-        optima = rates.optimum(np.pad(years[1:], (settings.spin_up, 0)), climate, rng)
+    def simulate(rng: Generator, tick: Tick) -> tuple[Floats, Counts, list[Census], list[Counts]]:
+        optima = rates.optimum(np.pad(years[1:] - years[0], (spin_up, 0)), climate, rng)
         censuses, measured, flights = [], [], np.zeros(len(links.source), np.int64)
-        for index, year in enumerate(islice(model.run(optima, rng, tick), settings.spin_up, None)):
+        yearly = []
+        for index, year in enumerate(
+            islice(model.run(optima, rng, tick, interventions, spin_up), spin_up, None)
+        ):
+            yearly += [year.birds] * by_year
             occupied = (year.birds > 0).nonzero()[0]
             record.add(index, occupied, year.birds.take(occupied))
             if record.is_mapped(index):
@@ -125,12 +145,15 @@ def simulate_metapopulation(
                     *(getattr(year, name) for name in _LEDGER),
                 ]
             )
-        return np.transpose(measured), flights, censuses
+        return np.transpose(measured), flights, censuses, yearly
 
     runs: list[Floats] = []
     migrants = np.zeros(len(links.source))
     final_birds = np.zeros((replication.replicates, count), np.float32)
-    for measures, flights, censuses in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+    yearly_birds = np.zeros((2, len(years) * by_year, count))
+    for measures, flights, censuses, yearly in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+        if by_year:
+            yearly_birds += np.multiply.outer([1 / replication.replicates, not runs], yearly)
         if not runs:
             first_run = record.on_places(censuses)
         final_birds[len(runs)] = record.on_places(censuses[-1:])[0]
@@ -138,7 +161,7 @@ def simulate_metapopulation(
         migrants += flights / (replication.replicates * max(settings.years, 1))
     series = dict(zip(_MEASURES, np.swapaxes(runs, 0, 1)))
     speed = rates.climate_speed(climate)
-    series["optimum_km"] = np.tile(speed * years, (len(runs), 1))
+    series["optimum_km"] = np.tile(speed * (years - years[0]), (len(runs), 1))
     series["lag_km"] = series["optimum_km"] - series["centre_km"]
     return MetapopulationResult(
         years,
@@ -155,7 +178,19 @@ def simulate_metapopulation(
         first_run,
         final_birds,
         short,
+        yearly_birds if by_year else None,
     )
+
+
+def _spin_up(network: PatchNetwork, settings: MetapopulationSettings, monitor: Monitor) -> int:
+    if settings.spin_up is None:
+        return SPIN_UP if network.start is None else 0
+    if settings.spin_up and network.start is not None:
+        monitor.warn(
+            f"The starting birds are placed {settings.spin_up} years before the record starts, so its "
+            "first year does not show them. For a census, leave spin_up empty."
+        )
+    return settings.spin_up
 
 
 def climate_positions(network: PatchNetwork, climate: MovingClimate) -> tuple[Floats, float]:

@@ -10,11 +10,24 @@ from ...toolkit.common_parameters import (
     OCCUPANCY,
     RANGE_CHANGE_MAPS,
     SERIES,
+    SPECIES_VALUES,
     TRENDS,
     VIABILITY_HEADLINES,
     one_run_of,
 )
-from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, Tool, VectorOutput
+from ...toolkit.declaration import (
+    MODELS,
+    Answer,
+    Correction,
+    Headline,
+    RasterOutput,
+    TableOutput,
+    Tool,
+    VectorOutput,
+)
+from ...toolkit.intervention_parameters import BARRIERS, RELEASES, REMOVALS
+from ...toolkit.species import SPECIES
+from .inputs.traits import fillings
 from .parameters import JOIN_GAP, MetapopulationSettings, MovingClimate, PatchBird
 
 _ABUNDANCE = RasterOutput(
@@ -48,7 +61,9 @@ TOOL = Tool(
         "cannot return to her own. So a copse can catch birds that would have reached a wood, and two woods that are "
         "joined lose each other as a destination. That is no reason to fell or to keep woods apart.",
         noun="birds",
+        on_patches="patch_series",
     ),
+    fillings=fillings,
     corrections=(
         Correction("stepping-stones", "Birds now move on from patches that are too small for a pair."),
         Correction(
@@ -61,13 +76,30 @@ TOOL = Tool(
         VectorInput(
             "patches",
             "Habitat patches",
-            "Polygons. Those that touch, or nearly, are one patch.",
+            "Polygons, of which those that touch, or nearly, are one patch. Or points with a field of capacity.",
             is_habitat=True,
+            or_table=True,
         ),
+        SPECIES,
         replace(DEM, optional=True, help="Lets hills act as refuges."),
         *MovingClimate.parameters(),
         *MetapopulationSettings.parameters(),
         *PatchBird.parameters(),
+        *(
+            Field(name, f"Field with {holds}", help, optional=True, advanced=True, parent="patches")
+            for name, holds, help in (
+                ("capacity_field", "the pairs that each patch holds", "Empty: its area decides."),
+                ("quality_field", "each patch's quality", "From 0 to 1. It multiplies that of the climate."),
+                (
+                    "initial_field",
+                    "the adults in each patch at the start",
+                    "Empty: in proportion to capacity and quality.",
+                ),
+            )
+        ),
+        *RELEASES,
+        *REMOVALS,
+        *BARRIERS,
         JOIN_GAP,
         Flag(
             "keep_apart",
@@ -78,7 +110,7 @@ TOOL = Tool(
         Field(
             "id_field",
             "Field that names the patches",
-            "For the links. Empty: patch_id, id or fid, or else their position.",
+            "For the links. Empty: patch_id, id, fid or patch, or else their position.",
             optional=True,
             advanced=True,
             parent="patches",
@@ -123,6 +155,13 @@ TOOL = Tool(
         *(replace(output, shown=False, reported=False) for output in RANGE_CHANGE_MAPS),
         SERIES,
         TRENDS,
+        TableOutput(
+            "patch_series",
+            "Birds by patch and year",
+            "The mean of the replicates, and the first of them, beside each patch's capacity in pairs. "
+            "Left out beyond 20,000 rows.",
+        ),
+        SPECIES_VALUES,
         *VIABILITY_HEADLINES,
         Headline("occupied_patches", "Occupied patches", "In the last year."),
         Headline(

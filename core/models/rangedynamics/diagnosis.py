@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -77,7 +78,8 @@ def course_problem(species: RangeSpecies, unforced: Mapping[str, Floats] | None,
         )
         if species.survival:
             said.append(
-                f"With {_NUDGE} more survival it would be {growth * (1 + _NUDGE / species.survival):.3f}, so the "
+                f"With {_NUDGE} more survival it would be "
+                f"{nominal_growth(replace(species, survival=min(species.survival + _NUDGE, 1))):.3f}, so the "
                 "rates decide the numbers more than the maps do."
             )
     if unforced is not None and unforced["population"][:, 1:].any():

@@ -41,6 +41,12 @@ class Frame:
     def around(self, values: np.ndarray) -> np.ndarray:
         return np.pad(values[self._window], 1).ravel()
 
+    def places(self, map_size: int) -> Indices:
+        """Each map cell's place in the frame, or −1."""
+        places, inside = np.full(map_size, -1, np.intp), np.flatnonzero(self.map_cells >= 0)
+        places[self.map_cells[inside]] = inside
+        return places
+
 
 class Flyways:
     def __init__(

@@ -90,13 +90,22 @@ def daughter_chances(species: RangeSpecies, leading: float = 1) -> Floats:
 
 
 def nominal_growth(species: RangeSpecies) -> float:
-    """By a year, where every hen finds room.
+    """By a year, where every hen finds room: the root of the Euler–Lotka equation.
 
     >>> round(nominal_growth(RangeSpecies()), 3)
     0.994
     """
     chances = daughter_chances(species, species.leading_young)
-    return species.survival * (1 + float(chances @ np.arange(len(chances))))
+    adult, age = species.survival, species.first_breeding_age
+    arriving = 1 - species.dispersal_probability * species.dispersal_mortality
+    recruits = (
+        float(chances @ np.arange(len(chances))) * species.first_year_survival * adult ** (age - 1) * arriving
+    )
+    if age == 1 or not recruits:
+        return adult + recruits
+    return optimize.brentq(
+        lambda growth: growth ** (age - 1) * (growth - adult) - recruits, adult, adult + 1 + recruits
+    )
 
 
 def _brood_distribution(species: RangeSpecies) -> tuple[np.ndarray, Floats]:

@@ -11,11 +11,19 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ...ensembles.interventions import NOTHING_DONE, Interventions
 from ...errors import InputError
 from ...landscape.grid import Counts, Floats, Grid, Indices, Mask
 from ...monitor import Tick, ignore
 from .flight import LONGEST_FLIGHT, Flyways, Frame
-from .life_history import SumOfDraws, breeding_success, daughter_chances, one_by_one, step_quantiles
+from .life_history import (
+    SumOfDraws,
+    breeding_success,
+    daughter_chances,
+    nominal_growth,
+    one_by_one,
+    step_quantiles,
+)
 from .parameters import RangeSpecies
 from .settlement import move_to_neighbours
 
@@ -24,6 +32,8 @@ MOST_BIRDS = 2**31 - 1
 _MOST_PLACES = 10**9 - 1  # numpy's limit for drawing without replacement
 
 Hens = NDArray[np.int32]
+Cohort = tuple[Indices, Counts]
+"""Natal cells, and the young hens of one age in each."""
 
 
 class Year(NamedTuple):
@@ -32,6 +42,11 @@ class Year(NamedTuple):
     dispersers: int = 0
     without_room: int = 0
     """Dispersers that failed twice."""
+    recruits: int = 0
+    """Young hens that were due to breed. Last year's hens + recruits − died − removed + released = this year's."""
+    died: int = 0
+    removed: int = 0
+    released: int = 0
 
 
 class RangeModel:
@@ -47,6 +62,7 @@ class RangeModel:
         species: RangeSpecies,
         may_start: Mask | bool = False,
         search_chance: float = 1,
+        interventions: Interventions = NOTHING_DONE,
     ) -> None:
         """The fraction of a ceiling is the chance of one more place."""
         if species.max_distance / grid.cell_size >= LONGEST_FLIGHT:
@@ -55,13 +71,23 @@ class RangeModel:
                 "larger cells."
             )
         self._grid, self._species, self._search_chance = grid, species, search_chance
-        self.frame = Frame((reduce(np.maximum, ceilings) > 0) | may_start)
+        used = (reduce(np.maximum, ceilings) > 0) | may_start
+        used.flat[[each.place for each in interventions.releases]] = True
+        self.frame = Frame(used)
+        self._interventions = (
+            interventions.regrouped(self.frame.places(grid.size)) if interventions else interventions
+        )
         self._ceilings = [_Ceiling.of(self.frame.around(ceiling)) for ceiling in ceilings]
         # Without yearly noise, leading young and the brood are one draw.
         leading = 1 if species.leading_young_sd else species.leading_young
         self._daughters = SumOfDraws(daughter_chances(species, leading))
         self._leavers = SumOfDraws.binomial(species.dispersal_probability)
         self._survivors = SumOfDraws.binomial(species.survival)
+        self._first_winter = (
+            self._survivors
+            if species.juvenile_survival is None
+            else SumOfDraws.binomial(species.juvenile_survival)
+        )
         self._steps = step_quantiles(species, grid.cell_size)
         self._most_steps = max(1, int(self._steps.max()))
         self._flyways: dict[bytes, Flyways] = {}
@@ -79,35 +105,77 @@ class RangeModel:
         """The state after the spin-up on the first ceiling, and then a year on each later one."""
         hens = self.frame.around(start.astype(np.int32))
         luck = None if luck is None else self.frame.around(luck)
-        if not spin_up:
-            yield Year(*self._census(hens))
+        immature = self._starting_immatures(hens, rng)
         schedule = [self._ceilings[0]] * spin_up + self._ceilings[1:]
-        for year, ceiling in enumerate(schedule, start=1):
-            tick(year / len(schedule))
-            flights = 0, 0
-            if hens.any():
-                hens, flights = self.next_year(hens, ceiling.drawn(luck), ceiling.habitat, rng)
-            if year >= spin_up:
-                yield Year(*self._census(hens), *flights)
+        for year in range(len(schedule) + 1):
+            events: tuple[int, ...] = (0, 0, 0, 0)
+            if year:
+                tick(year / len(schedule))
+                ceiling = schedule[year - 1]
+                if hens.any() or any(len(cells) for cells, _ in immature):
+                    hens, events = self.next_year(hens, ceiling.drawn(luck), ceiling.habitat, rng, immature)
+            if year < spin_up:
+                continue
+            if self._interventions:
+                removed = self._interventions.removed(year - spin_up, hens, rng)
+                released = self._interventions.released(year - spin_up, len(hens))
+                hens, events = (
+                    (hens - removed + released).astype(np.int32),
+                    (*events, removed.sum(), released.sum()),
+                )
+            yield Year(*self._census(hens), *events)
 
     def next_year(
-        self, hens: Hens, ceiling: Hens, habitat: Mask, rng: Generator
-    ) -> tuple[Hens, tuple[int, int]]:
-        """Next spring's hens; and the dispersers, with those of them that found no room."""
+        self, hens: Hens, ceiling: Hens, habitat: Mask, rng: Generator, immature: list[Cohort] | None = None
+    ) -> tuple[Hens, tuple[int, ...]]:
+        """Next spring's hens; and the dispersers, those without room, the recruits and the dead. `immature` age."""
         cells, adults = _occupied(hens)
-        daughters = self._breed(adults, rng)
-        if adults.sum() + daughters.sum() > MOST_BIRDS:
+        young = self._breed(adults, rng)
+        if adults.sum() + young.sum() > MOST_BIRDS:
             raise InputError(
                 "The population passed 2 billion hens. Check the highest density and the brood sizes."
             )
-        leavers = self._leavers(daughters, rng)
+        if immature:
+            immature[1:] = [(places, self._survivors(birds, rng)) for places, birds in immature[1:]]
+            immature.append((cells, self._first_winter(young, rng)))
+            cells, young = immature.pop(0)
+        leavers = self._leavers(young, rng)
         residents = hens.copy()
-        residents[cells] = adults + daughters - leavers
+        residents[cells] += young - leavers
+        if self._species.dispersal_mortality:
+            leavers = rng.binomial(leavers, 1 - self._species.dispersal_mortality)
         flying = one_by_one(cells, leavers)
-        hens, homeless = self.disperse(flying, residents, ceiling, habitat, rng)
-        cells, in_autumn = _occupied(hens)
-        hens[cells] = self._survivors(in_autumn, rng)
-        return self.apply_ceiling(hens, ceiling, rng), (len(flying), homeless)
+        autumn, homeless = self.disperse(flying, residents, ceiling, habitat, rng)
+        cells, birds = _occupied(autumn)
+        if immature or self._species.juvenile_survival is None:
+            autumn[cells] = self._survivors(birds, rng)
+        else:
+            old = hens.take(cells).astype(np.int64)
+            autumn[cells] = self._survivors(old, rng) + self._first_winter(birds - old, rng)
+        spring, recruits = self.apply_ceiling(autumn, ceiling, rng), int(young.sum())
+        return spring, (
+            len(flying),
+            homeless,
+            recruits,
+            int(adults.sum()) + recruits - int(spring.sum(dtype=np.int32)),
+        )
+
+    def _starting_immatures(self, hens: Hens, rng: Generator) -> list[Cohort]:
+        """Oldest first, as many as a population in steady growth has. Released hens bring none."""
+        species = self._species
+        if species.first_breeding_age == 1:
+            return []
+        (cells, adults), growth = _occupied(hens), max(nominal_growth(species), 1)
+        return [
+            (
+                cells,
+                rng.binomial(
+                    self._breed(adults, rng),
+                    species.first_year_survival * species.survival ** (age - 1) / growth**age,
+                ),
+            )
+            for age in range(species.first_breeding_age - 1, 0, -1)
+        ]
 
     def disperse(
         self, birds: Indices, residents: Hens, ceiling: Hens, habitat: Mask, rng: Generator

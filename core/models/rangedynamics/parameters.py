@@ -37,7 +37,7 @@ class RangeSpecies(Declared):
     survival: float = declare(
         Number,
         "Survival",
-        "Chance that a hen, young or old, lives to the next spring.",
+        "Chance that a hen lives to the next spring. It holds for the young too, unless juvenile_survival is set.",
         0.5,
         unit="per year",
         low=0,
@@ -152,6 +152,41 @@ class RangeSpecies(Declared):
     )
     broods: Mapping[int, float] | None = None
     """How often each brood size occurs. It replaces `brood_size`."""
+    juvenile_survival: float | None = declare(
+        Number,
+        "First-year survival",
+        "From fledging to the next spring. Empty: that of adults, as in the paper.",
+        optional=True,
+        unit="per year",
+        low=0,
+        high=1,
+        advanced=True,
+    )
+    first_breeding_age: int = declare(
+        Number,
+        "Age at first breeding",
+        "Younger hens hold no place and are not counted. They disperse in the year before they breed.",
+        1,
+        unit="years",
+        whole=True,
+        low=1,
+        high=20,
+        advanced=True,
+    )
+    dispersal_mortality: float = declare(
+        Number,
+        "Death in dispersal",
+        "Chance that a disperser dies on her way, on top of the yearly survival.",
+        0.0,
+        unit="0–1",
+        low=0,
+        high=1,
+        advanced=True,
+    )
+
+    @property
+    def first_year_survival(self) -> float:
+        return self.survival if self.juvenile_survival is None else self.juvenile_survival
 
     def __post_init__(self) -> None:
         super().__post_init__()

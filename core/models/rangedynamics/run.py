@@ -14,12 +14,26 @@ from ...monitor import silenced
 from ...report.contents import Chart, Columns, Series
 from ...toolkit.declaration import Job, Results
 from ...toolkit.series import band_chart, series_table, trend_table
+from ...toolkit.species import account, find_species
 from .diagnosis import course_problem, realised_growth, share_without_room
+from .inputs.interventions import read_interventions
 from .inputs.range_landscape import RangeLandscape, read_range_landscape
 from .inputs.range_tables import read_broods, read_parameter_sets
+from .inputs.traits import NEVER_FILLED, fillings
 from .life_history import nominal_growth
 from .parameters import PAPER_CELL, SPIN_UP, RangeSettings, RangeSpecies
 from .simulate import RangeResult, simulate_range
+
+_PASSED_ON = (
+    "suitability",
+    "threshold",
+    "landcover",
+    "dem",
+    "min_elevation",
+    "max_elevation",
+    "cell_size",
+    "crs",
+)
 
 
 def run(job: Job) -> Results:
@@ -31,32 +45,15 @@ def run(job: Job) -> Results:
         if job["parameter_sets"] is None
         else read_parameter_sets(job["parameter_sets"], species)
     )
-    land = read_range_landscape(
-        job["suitability"],
-        job["suitability_years"] or (),
-        threshold=job["threshold"],
-        scale=job["suitability_scale"],
-        models=job["suitability_models"] or (),
-        scenarios=job["suitability_scenarios"] or (),
-        landcover=job["landcover"],
-        code_field=job["landcover_field"],
-        habitat_classes=job["habitat_classes"] or (),
-        dem=job["dem"],
-        min_elevation=job["min_elevation"],
-        max_elevation=job["max_elevation"],
-        start_raster=job["initial_raster"],
-        start_points=job["initial_points"],
-        count_field=job["initial_count_field"],
-        cell_size=job["cell_size"],
-        crs=job["crs"],
-        monitor=job.monitor,
-        merge_to=PAPER_CELL,
-    )
+    land = _landscape(job)
+    interventions = read_interventions(job, land)
     replication, settings = Replication.pick(job.values), RangeSettings.pick(job.values)
     changes = any(len(each.years) > 1 for each in land.suitability)
     wants_control = changes and not (job.in_study or job["skip_constant_climate"])
     monitor = job.monitor.part(0, 0.5 if wants_control else 1)
-    result = simulate_range(land, sets, settings, replication, batches=job.batches, monitor=monitor)
+    result = simulate_range(
+        land, sets, settings, replication, interventions=interventions, batches=job.batches, monitor=monitor
+    )
     years, series = result.years, result.series
     control = None
     if wants_control:
@@ -65,9 +62,10 @@ def run(job: Job) -> Results:
             sets,
             replace(settings, years=len(years) - 1, map_interval=max(len(years) - 1, 1)),
             replication,
+            interventions=interventions,
             monitor=silenced(job.monitor.part(0.5, 1)),
         ).series
-    _diagnose(job, sets, result, control if changes else series, land)
+    _diagnose(job, sets, result, None if interventions else control if changes else series, land)
     moved = {name: values - values[:, :1] for name, values in series.items()}
     numbers = {
         **viability(years, series["population"]),
@@ -119,6 +117,10 @@ def run(job: Job) -> Results:
             ),
         ],
     )
+    if job["species"]:
+        bird = find_species(job["species"])
+        results.subject = bird.name
+        results.tables["species_values"] = account(fillings(bird), job.values, NEVER_FILLED)
     if "consensus" in result.maps:
         results.tables.update(
             members=_members(result, numbers, replication.replicates), variance_shares=_shares(result)
@@ -136,6 +138,27 @@ def run(job: Job) -> Results:
                 "variance are empty. Use 5 replicates or more."
             )
     return results
+
+
+def _landscape(job: Job) -> RangeLandscape:
+    options = {
+        "years": job["suitability_years"] or (),
+        "scale": job["suitability_scale"],
+        "models": job["suitability_models"] or (),
+        "scenarios": job["suitability_scenarios"] or (),
+        "code_field": job["landcover_field"],
+        "habitat_classes": job["habitat_classes"] or (),
+        "start_raster": job["initial_raster"],
+        "start_points": job["initial_points"],
+        "count_field": job["initial_count_field"],
+        **{name: job[name] for name in _PASSED_ON},
+    }
+
+    return job.shared(
+        "range landscape",
+        options,
+        lambda monitor: read_range_landscape(**options, monitor=monitor, merge_to=PAPER_CELL),
+    )
 
 
 def _held_at(land: RangeLandscape, year: int) -> RangeLandscape:

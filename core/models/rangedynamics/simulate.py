@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...ensembles.batches import Batches
+from ...ensembles.interventions import NOTHING_DONE, Interventions
 from ...ensembles.occupancy import PRESENT, Census, OccupancyRecord
 from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
@@ -34,6 +35,10 @@ _MEASURES = (
     "mean_elevation",
     "dispersers",
     "without_room",
+    "recruits",
+    "died",
+    "removed",
+    "released",
 )
 _SPECK = np.float32(1e-9)
 """Weight of mapped land without capacity, so that hens that start there are mapped."""
@@ -48,7 +53,7 @@ class RangeResult:
     years: np.ndarray
     series: dict[str, Floats]
     """Runs × years: population, occupied_km2, suitable_km2, capacity, centre_x, centre_y, mean_elevation,
-    dispersers, and those of them that were left without_room."""
+    dispersers, those of them that were left without_room, and the account: recruits, died, removed, released."""
     labels: dict[str, list[str]]
     """Each run's model, scenario and parameter_set."""
     maps: dict[str, Raster]
@@ -66,6 +71,7 @@ def simulate_range(
     settings: RangeSettings | None = None,
     replication: Replication | None = None,
     *,
+    interventions: Interventions = NOTHING_DONE,
     batches: Batches | None = None,
     monitor: Monitor = QUIET,
 ) -> RangeResult:
@@ -82,13 +88,17 @@ def simulate_range(
         monitor.warn(problem)
     settings = replace(settings, spin_up=_spin_up(land, settings, monitor))
     record = OccupancyRecord(years.tolist(), settings.map_interval, squares.grid.size)
+    if interventions:
+        interventions = interventions.counted_from(years.tolist(), monitor).regrouped(
+            squares.on_cells(np.arange(squares.grid.size)), squares.shares(land.valid.astype(np.float32))
+        )
     members = list(product(land.suitability, sets))
     runs: list[dict[str, Floats]] = []
     votes = np.zeros((len(record.mapped), squares.grid.size), np.float32)
     weights: Floats | float = 0.0
     for index, (suitability, name) in enumerate(members):
         before = record.runs_present()
-        member = _Member(land, squares, suitability, sets[name], settings, record, monitor)
+        member = _Member(land, squares, suitability, sets[name], settings, record, interventions, monitor)
         weights = weights + member.shares / len(members)
         for measures, censuses in run_replicates(
             member.simulate, replication, monitor.step(index, len(members)), f"member {index}"
@@ -139,6 +149,7 @@ class _Member:
         species: RangeSpecies,
         settings: RangeSettings,
         record: OccupancyRecord,
+        interventions: Interventions,
         monitor: Monitor,
     ) -> None:
         self._squares, self._spin_up, self._record = squares, settings.spin_up or 0, record
@@ -166,7 +177,9 @@ class _Member:
         }
         self._first_ceiling = ceilings[0]
         may_start = self._start is not None and self._start > 0
-        self._model = RangeModel(squares.grid, ceilings, species, may_start, squares.search_chance)
+        self._model = RangeModel(
+            squares.grid, ceilings, species, may_start, squares.search_chance, interventions
+        )
         self._total = settings.initial_population
         if land.start is None and self._total is None:
             self._total = INITIAL_POPULATION
@@ -187,7 +200,7 @@ class _Member:
         measured, censuses = [], []
         for index, year in enumerate(self._model.run(start, self._spin_up, rng, tick, luck)):
             self._record.add(index, year.cells, year.hens)
-            measured.append([*self._measure(year.cells, year.hens), year.dispersers, year.without_room])
+            measured.append([*self._measure(year.cells, year.hens), *year[2:]])
             if self._record.is_mapped(index):
                 censuses.append((year.cells, year.hens))
         return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}, censuses

@@ -13,11 +13,15 @@ from ...toolkit.common_parameters import (
     OCCUPANCY,
     RANGE_CHANGE_MAPS,
     SERIES,
+    SPECIES_VALUES,
     TRENDS,
     VIABILITY_HEADLINES,
     one_run_of,
 )
 from ...toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, TableOutput, Tool
+from ...toolkit.intervention_parameters import RELEASES, REMOVALS
+from ...toolkit.species import SPECIES
+from .inputs.traits import fillings
 from .parameters import SPIN_UP, SUITABILITY_THRESHOLD, RangeSettings, RangeSpecies
 
 _ABUNDANCE = RasterOutput(
@@ -51,8 +55,10 @@ TOOL = Tool(
         "abundance",
         counted="females",
         noun="hens",
+        habitat="suitability",
         trap="Small patches can draw dispersers away from the better ones, and lose their young to the land around.",
     ),
+    fillings=fillings,
     corrections=(
         Correction(
             "grid",
@@ -96,6 +102,7 @@ TOOL = Tool(
         SUITABILITY_THRESHOLD,
         replace(DEM, optional=True, help="For the mean elevation and the elevation limits."),
         replace(CRS, advanced=False),
+        SPECIES,
         *RangeSettings.parameters(),
         *RangeSpecies.parameters(),
         TableInput(
@@ -129,6 +136,8 @@ TOOL = Tool(
             advanced=True,
             parent="initial_points",
         ),
+        *RELEASES,
+        *REMOVALS,
         Text(
             "suitability_models",
             "Model of each raster",
@@ -206,6 +215,7 @@ TOOL = Tool(
         *RANGE_CHANGE_MAPS,
         SERIES,
         TRENDS,
+        SPECIES_VALUES,
         TableOutput("members", "Members of the ensemble", "Means over each member's replicates.", shown=True),
         TableOutput(
             "variance_shares", "Shares of variance", "Of population and occupied area between runs, by year."

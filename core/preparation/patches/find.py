@@ -12,8 +12,8 @@ from ...errors import InputError
 from ...landscape.cover import Landscape
 from ...landscape.features import Features, unused_name
 from ...layers.backends import typed_column
-from ...layers.class_schemes import read_legend, recognise_scheme
 from ...layers.landscapes import CODE, CoverSource, read_landscape
+from ...layers.legends.class_schemes import read_legend, recognise_scheme
 from ...layers.projection import parse_crs
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...layers.vectors import VectorSource, extent, open_features, tidy

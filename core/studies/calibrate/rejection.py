@@ -30,20 +30,33 @@ class Posterior:
     """NaN for a sample with an undefined summary, which is never kept."""
     kept: Indices
     """Nearest first."""
+    adjusted: Floats | None = None
+    """The kept samples after a regression adjustment."""
+    from_prior: int | None = None
+    """How many of the samples, from the first, were drawn over the whole prior. None for all."""
+    is_beyond_the_model: bool = False
+
+    @property
+    def draws(self) -> Floats:
+        return self.samples[self.kept] if self.adjusted is None else self.adjusted
+
+    @property
+    def prior(self) -> Floats:
+        return self.samples[: self.from_prior]
 
     @property
     def median(self) -> Floats:
-        return np.median(self.samples[self.kept], axis=0)
+        return np.median(self.draws, axis=0)
 
     @property
     def interval(self) -> Floats:
         """The lower and the upper limits of 95 %."""
-        return central_interval(self.samples[self.kept])
+        return central_interval(self.draws)
 
     @property
     def spread_ratio(self) -> Floats:
         """Its standard deviation as a share of the prior's."""
-        return self.samples[self.kept].std(axis=0, ddof=1) / self.samples.std(axis=0, ddof=1)
+        return self.draws.std(axis=0, ddof=1) / self.prior.std(axis=0, ddof=1)
 
     @property
     def is_uninformed(self) -> list[bool]:
@@ -52,25 +65,33 @@ class Posterior:
     @property
     def pressed_bounds(self) -> list[str | None]:
         """For each parameter: lower, upper or None."""
-        places = ((self.samples - self.samples.min(axis=0)) / np.ptp(self.samples, axis=0)).T
+        kept, drawn = (
+            ((each - self.prior.min(axis=0)) / np.ptp(self.prior, axis=0)).T
+            for each in (self.draws, self.prior)
+        )
+        ends = {
+            "lower": lambda place: np.mean(place <= _EDGE),
+            "upper": lambda place: np.mean(place >= 1 - _EDGE),
+        }
+        # With few whole values, the prior itself has much at each end.
         return [
-            next(
-                (
-                    name
-                    for name, near in (("lower", place <= _EDGE), ("upper", place >= 1 - _EDGE))
-                    # With few whole values, the prior itself has much at each end.
-                    if near[self.kept].mean() >= near.mean() + _PRESSING - _EDGE
-                ),
-                None,
-            )
-            for place in places
+            next((name for name, near in ends.items() if near(own) >= near(prior) + _PRESSING - _EDGE), None)
+            for own, prior in zip(kept, drawn)
         ]
 
     @property
     def central(self) -> int:
         """The kept sample nearest to the medians, which themselves might not fit as a set."""
-        offsets = (self.samples[self.kept] - self.median) / self.samples.std(axis=0)
-        return int(self.kept[np.argmin((offsets**2).sum(axis=1))])
+        return int(self.kept[self._middlemost])
+
+    @property
+    def calibrated(self) -> Floats:
+        return self.draws[self._middlemost]
+
+    @property
+    def _middlemost(self) -> int:
+        scale = self.samples.std(axis=0) if self.from_prior is None else self.draws.std(axis=0) + 1e-12
+        return int(np.argmin((((self.draws - self.median) / scale) ** 2).sum(axis=1)))
 
 
 def latin_hypercube(count: int, low: ArrayLike, high: ArrayLike, seed: int) -> Floats:
@@ -126,6 +147,13 @@ def site_groups(predicted: Floats, x: Floats, y: Floats) -> dict[str, Indices]:
     return {"all sites": np.arange(len(x)), **{name: np.flatnonzero(mask) for name, mask in parts.items()}}
 
 
-def sightings(animals: Floats, detection: float, rng: Generator) -> Counts:
+def sightings(
+    animals: Floats, detection: Floats | float, rng: Generator, extra_variation: float = 0
+) -> Counts:
     """What one survey would count. A site that covers part of a cell holds a fraction: the chance of one more."""
-    return rng.binomial(np.floor(animals + rng.random(len(animals))).astype(np.int64), detection)
+    present = np.floor(animals + rng.random(len(animals))).astype(np.int64)
+    if extra_variation:
+        detection = detection * rng.gamma(extra_variation**-2, extra_variation**2, len(animals))
+    seen = rng.binomial(present, np.minimum(detection, 1))
+    # With much effort, some are counted twice.
+    return seen + rng.poisson(present * np.maximum(np.subtract(detection, 1), 0))

@@ -1,6 +1,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +15,11 @@ from ...report.contents import Chart, Columns, Series
 from ...toolkit.declaration import Job, Results
 from ..common.ranges import Range, read_ranges, unused_parameters, variable_parameters
 from ..common.refusals import run_varied
-from ..common.study import open_study
+from ..common.study import Study, open_study
 from ..common.trials import Trial
-from .inputs import read_evidence
+from .inputs.evidence import Evidence, read_evidence
 from .rejection import Posterior, latin_hypercube, reject_samples
+from .sequential import sample_in_rounds
 
 
 def run(job: Job) -> Results:
@@ -31,27 +34,36 @@ def run(job: Job) -> Results:
                 f"{study.tool.id} has {', '.join(variable_parameters(study))}."
             )
         study.require_memory(count)
+        own_settings: dict[str, Any] = {
+            name: study.values[name]
+            for name in ("replicates", "map_interval", "years")
+            if name in study.values
+        }
         evidence = read_evidence(job, study, job.monitor.part(0, 0.02))
-        sets = _draw(ranges, count, study.values["seed"])
-        # On one seed, the posterior would hold that seed's luck and leave out the model's own noise.
-        seeds = [(study.values["seed"] + 1 + index) % MAX_SEED for index in range(count)]
         # What was observed is one population, so one replicate stands for it.
-        replicates = study.values["replicates"]
-        study.values["replicates"] = replicates if evidence.pooled else 1
-        trials = [Trial({**values, "seed": seed}, probe=evidence.probe) for values, seed in zip(sets, seeds)]
-        simulated = np.array(
-            [evidence.simulated(each) for each in run_varied(study, trials, job.monitor.part(0.02, 1))]
-        )
-        samples = [list(values.values()) for values in sets]
-        posterior = reject_samples(samples, simulated, list(evidence.observed.values()), keep)
-        record = study.record_with({**sets[posterior.central], "replicates": replicates})
+        study.values["replicates"] = study.values["replicates"] if evidence.pooled else 1
+        runs = _Runs(study, ranges, evidence, count, job.monitor.part(0.02, 1))
+        observed = np.array(list(evidence.observed.values()))
+        if (
+            job["method"] or ("sequential" if len(ranges) > 2 or job["match_years"] else "rejection")
+        ) == "sequential":
+            found, simulated = sample_in_rounds(
+                runs.simulate, observed, len(ranges), count, keep, study.values["seed"]
+            )
+            adjusted = None if found.adjusted is None else runs.in_units(found.adjusted)
+            posterior = replace(found, samples=runs.in_units(found.samples), adjusted=adjusted)
+        else:
+            points = latin_hypercube(count, np.zeros(len(ranges)), np.ones(len(ranges)), study.values["seed"])
+            simulated = runs.simulate(points)
+            posterior = reject_samples(runs.in_units(points), simulated, observed, keep)
+        record = study.record_with({**own_settings, **runs.named(posterior.calibrated)})
     _warn_of_priors(ranges, posterior, job.monitor)
     _warn_of_misfit(evidence.observed, simulated, posterior, job.monitor)
     return Results(
         numbers={
             "kept_count": keep,
-            "best_distance": posterior.distances[posterior.kept[0]],
-            "tolerance": posterior.distances[posterior.kept[-1]],
+            "best_distance": posterior.distances[posterior.kept].min(),
+            "tolerance": posterior.distances[posterior.kept].max(),
             **evidence.numbers,
         },
         tables={
@@ -59,8 +71,11 @@ def run(job: Job) -> Results:
             "fit": _fit_table(evidence.observed, simulated[posterior.kept]),
             "all_samples": {
                 "sample": np.arange(1, count + 1),
-                **{each.name: [values[each.name] for values in sets] for each in ranges},
-                "seed": seeds,
+                **{
+                    each.name: [each.value(x) for x in column]
+                    for each, column in zip(ranges, posterior.samples.T)
+                },
+                "seed": runs.seeds,
                 "distance": posterior.distances,
                 "kept": np.isin(np.arange(count), posterior.kept).astype(int),
             },
@@ -74,13 +89,40 @@ def run(job: Job) -> Results:
     )
 
 
-def _draw(ranges: Sequence[Range], count: int, seed: int) -> list[dict[str, float]]:
-    # Half a step more at each end gives the ends of a whole number their full share.
-    low, high = zip(*((each.low - each.whole / 2, each.high + each.whole / 2) for each in ranges))
-    return [
-        {each.name: each.value(x) for each, x in zip(ranges, row)}
-        for row in latin_hypercube(count, low, high, seed)
-    ]
+class _Runs:
+    """The model at points of the unit cube, which stands for the ranges."""
+
+    def __init__(
+        self, study: Study, ranges: Sequence[Range], evidence: Evidence, count: int, monitor: Monitor
+    ) -> None:
+        self._study, self._ranges, self._evidence, self._monitor, self._done = (
+            study,
+            ranges,
+            evidence,
+            monitor,
+            0,
+        )
+        # On one seed, the posterior would hold that seed's luck and leave out the model's own noise.
+        self.seeds = [(study.values["seed"] + 1 + index) % MAX_SEED for index in range(count)]
+
+    def in_units(self, points: Floats) -> Floats:
+        # Half a step more at each end gives the ends of a whole number their full share.
+        low, high = np.transpose(
+            [(each.low - each.whole / 2, each.high + each.whole / 2) for each in self._ranges]
+        )
+        return np.array([list(self.named(row).values()) for row in points * (high - low) + low])
+
+    def named(self, values: Floats) -> dict[str, float]:
+        return {each.name: each.value(x) for each, x in zip(self._ranges, values)}
+
+    def simulate(self, points: Floats) -> Floats:
+        start, self._done = self._done, self._done + len(points)
+        trials = [
+            Trial({**self.named(row), "seed": seed}, probe=self._evidence.probe)
+            for row, seed in zip(self.in_units(points), self.seeds[start:])
+        ]
+        monitor = self._monitor.part(start / len(self.seeds), self._done / len(self.seeds))
+        return np.array([self._evidence.simulated(each) for each in run_varied(self._study, trials, monitor)])
 
 
 def _warn_of_priors(ranges: Sequence[Range], posterior: Posterior, monitor: Monitor) -> None:
@@ -113,6 +155,11 @@ def _warn_of_misfit(
             f"These observations lie outside all that the samples gave: {'; '.join(beyond)}. The kept "
             "samples are only the least bad."
         )
+    elif posterior.is_beyond_the_model:
+        monitor.warn(
+            "Taken together, the observations are unlike any sample, so the nearest samples are kept "
+            "unadjusted, and are only the least bad. The table of fit shows where the model misses."
+        )
 
 
 def _posterior_table(ranges: Sequence[Range], posterior: Posterior) -> Columns:
@@ -124,7 +171,7 @@ def _posterior_table(ranges: Sequence[Range], posterior: Posterior) -> Columns:
         "prior_low": [each.low for each in ranges],
         "prior_high": [each.high for each in ranges],
         "sd_over_prior_sd": posterior.spread_ratio,
-        "calibrated": posterior.samples[posterior.central],
+        "calibrated": posterior.calibrated,
     }
 
 
@@ -141,7 +188,7 @@ def _charts(prior: Range, index: int, posterior: Posterior) -> list[Chart]:
     values, kept = posterior.samples[:, index], posterior.kept
     rejected = np.setdiff1d(np.arange(len(values)), kept)
     ends = [prior.low, prior.high]
-    steps = np.concatenate([ends[:1], np.repeat(np.sort(values[kept]), 2), ends[1:]])
+    steps = np.concatenate([ends[:1], np.repeat(np.sort(posterior.draws[:, index]), 2), ends[1:]])
     shares = np.repeat(np.linspace(0, 1, len(kept) + 1), 2)
     return [
         Chart(

@@ -2,11 +2,18 @@ from dataclasses import replace
 
 from ...parameters import Choice, Number, Text, illustrative
 from ...toolkit.declaration import DECISIONS, Correction, Headline, RecordOutput, TableOutput, Tool
-from ..common.observation_parameters import BAND, OBSERVATION_FIELDS, OBSERVATIONS, SQUARE_SIZE
+from ..common.observation_parameters import (
+    BAND,
+    COUNTED,
+    DETECTION,
+    EFFORT_FIELD,
+    OBSERVATION_FIELDS,
+    OBSERVATIONS,
+    SQUARE_SIZE,
+    YEAR_PARAMETERS,
+)
 from ..common.parameters import BASELINE, STUDY_PARAMETERS
 from ..common.range_parameters import RANGE_PARAMETERS
-
-IN_A_PAIR = {"pairs": 1, "females": 1, "adults": 2}
 
 TOOL = Tool(
     id="calibrate",
@@ -15,7 +22,7 @@ TOOL = Tool(
     description=(
         "Which parameter values could have given what was observed? Runs the baseline's model on a Latin "
         "hypercube over the ranges, and keeps the samples that come nearest to a survey, to observed "
-        "headline numbers, or to both. This is approximate Bayesian computation by rejection, with uniform "
+        "headline numbers, or to both. This is approximate Bayesian computation, with uniform "
         "priors.\n\n"
         "A survey is summed up as the mean count or occupancy of all sites, of four classes of the "
         "baseline's prediction, and of four quarters of the map. Finished runs are kept in the results "
@@ -33,27 +40,33 @@ TOOL = Tool(
         *RANGE_PARAMETERS,
         replace(OBSERVATIONS, optional=True),
         *OBSERVATION_FIELDS,
-        Choice(
-            "counted",
-            "What was counted",
-            "pairs (or territories, or singing males), females, or adults of both sexes. Empty: what the model "
-            "maps, with a warning.",
-            optional=True,
-            options=tuple(IN_A_PAIR),
-            parent="observations",
-        ),
+        *YEAR_PARAMETERS,
+        replace(COUNTED, help=f"{COUNTED.help[:-1]}, with a warning."),
         SQUARE_SIZE,
         BAND,
+        DETECTION,
+        replace(EFFORT_FIELD, advanced=True),
         Number(
-            "detection_probability",
-            "Detection probability",
-            "The share of a site's animals that is in its highest count of a year. At 1, none is missed.",
-            1.0,
-            unit="0–1",
+            "overdispersion",
+            "Extra variation of the counts",
+            "The coefficient of variation of a count's expected value, beyond chance. Empty: with "
+            "match_years, learnt from how counts scatter between years; otherwise 0.",
+            optional=True,
+            unit="0–2",
             low=0,
-            above_low=True,
-            high=1,
+            high=2,
+            advanced=True,
             parent="observations",
+        ),
+        Choice(
+            "method",
+            "Method",
+            "rejection keeps the nearest samples. sequential narrows the ranges in four rounds and "
+            "adjusts by regression. Empty: sequential for three parameters or more, or with match_years.",
+            optional=True,
+            options=("rejection", "sequential"),
+            advanced=True,
+            formerly="rejection",
         ),
         Text(
             "targets",
@@ -64,7 +77,7 @@ TOOL = Tool(
         Number(
             "samples",
             "Samples",
-            "Runs of the model. Each further parameter needs several times as many.",
+            "Runs of the model. By rejection, each further parameter needs several times as many.",
             500,
             unit="count",
             whole=True,

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...landscape.features import Features
-from ...layers.class_names import codes_for, legend_of
 from ...layers.landscapes import CODE, WIDTH, EdgeLines, open_raster_or_polygons
+from ...layers.legends.class_names import codes_for, legend_of
 from ...layers.overlays import CODE_FIELD, ChangedCover
 from ...layers.projection import epsg_code
 from ...layers.study_area import StudyArea
@@ -23,6 +23,8 @@ from ...report.words import about, counted
 from ...resources import HEDGE_CODE
 from ...toolkit.declaration import HABITAT_CHANGES, Job, Tool
 from ...toolkit.edge_layers import EDGE_CHANGES
+from ...toolkit.intervention_layers import with_terms
+from ...toolkit.intervention_parameters import GEOMETRY_OF, PLANS
 
 _WIDTH_FIELD = "width"
 
@@ -39,6 +41,8 @@ class Change:
     """1 if it adds edges or patches, −1 if it takes them away, and 0 for a change of land cover."""
     words: str = ""
     """What one feature is, such as hedge."""
+    role: str = ""
+    """releases, removals or barriers, if it changes no habitat."""
 
     @property
     def key(self) -> str:
@@ -46,6 +50,7 @@ class Change:
         details = [
             self.kind,
             self.remove,
+            *[self.role] * bool(self.role),
             epsg_code(self.features.crs) or self.features.crs,
             {name: list(map(float, values)) for name, values in self.features.attributes.items()},
         ]
@@ -53,6 +58,18 @@ class Change:
 
     def described(self) -> str:
         """Such as "adding 1.2 km of hedge (3 lines)"."""
+        if self.role == "releases":
+            return (
+                f"releasing {about(sum(self.features.attributes['number']))} at "
+                f"{counted(len(self.features), 'point')}"
+            )
+        if self.role:
+            extent = about(sum(sizes(self.features, self.kind)))
+            return (
+                f"removing animals from {extent} ha"
+                if self.role == "removals"
+                else f"adding {extent} km of barriers"
+            )
         size, verb = sum(sizes(self.features, self.kind)), "removing" if self.remove else "adding"
         count = counted(len(self.features), self.kind)
         if self.kind == "line":
@@ -74,6 +91,24 @@ def sizes(features: Features, kind: str) -> list[float]:
         shape.length / 1e3 if kind == "line" else shape.area / 1e4
         for shape in area.in_its_crs(features, kind).geometries
     ]
+
+
+def read_plan(
+    job: Job, layer: str, role: str, tool: Tool, values: Mapping[str, Any]
+) -> tuple[Change, Features]:
+    """As `read_change`, for releases, removals or barriers."""
+    if role not in values:
+        raise InputError(
+            f"{tool.id} has no {role}. Give a baseline of "
+            f"{'metapopulation' if role == 'barriers' else 'rangedynamics or metapopulation'}."
+        )
+    kind = GEOMETRY_OF[role]
+    opened = open_features(job[layer], kind)
+    area = None if _habitat_input(tool) else _study_area(tool, values, job.monitor)
+    features = area.features(opened, kind) if area else tidy(opened, kind, opened.crs, None, job.monitor)
+    if not len(features):
+        raise InputError(f"{opened.name} holds no {kind}s for {role}.")
+    return Change(with_terms(features, role, job.values), kind, False, role=role), features
 
 
 def read_change(
@@ -161,7 +196,8 @@ def _habitat_input(tool: Tool) -> str | None:
 
 
 def apply_changes(tool: Tool, values: Mapping[str, Any], changes: Sequence[Change]) -> dict[str, Any]:
-    changed = dict(values)
+    changed = {**values, PLANS: [(change.role, change.features) for change in changes if change.role]}
+    changes = [change for change in changes if not change.role]
     changed[EDGE_CHANGES] = [
         EdgeLines(change.features, code_field=CODE_FIELD, width_field=_WIDTH_FIELD, remove=change.remove)
         for change in changes

@@ -1,6 +1,6 @@
 """How the tools that hold a model against a survey are told to read it."""
 
-from ...parameters import Field, Number, Text, VectorInput
+from ...parameters import Choice, Field, Flag, Number, Text, VectorInput
 
 
 class Fields(Field):
@@ -10,7 +10,12 @@ class Fields(Field):
 
 
 OBSERVATIONS = VectorInput(
-    "observations", "Observations", "Survey squares or points, with counts or presences.", geometry="any"
+    "observations",
+    "Observations",
+    "Survey squares or points, with counts or presences, or a table with coordinates. For a run on "
+    "patches, a table that names them.",
+    geometry="any",
+    or_table=True,
 )
 OBSERVATION_FIELDS = (
     Fields(
@@ -58,5 +63,53 @@ BAND = Text(
     "Guild or year",
     "The name of a band. Empty: the last year, or the sum of the guilds.",
     optional=True,
+    parent="observations",
+)
+
+
+YEAR_PARAMETERS = (
+    Flag(
+        "match_years",
+        "Hold each year's counts against that year",
+        "For a model that runs through calendar years. Otherwise a site's mean is held against one map.",
+        parent="observations",
+    ),
+    *(
+        Number(name, label, help, optional=True, whole=True, low=0, high=9000, parent="observations")
+        for name, label, help in (
+            (
+                "from_year",
+                "First year to use",
+                "Empty: the first. In validate, the rivals learn from the years before it.",
+            ),
+            ("to_year", "Last year to use", "Empty: the last."),
+        )
+    ),
+)
+EFFORT_FIELD = Field(
+    "effort_field",
+    "Field with the effort",
+    "Such as hours or km for each unit of area, if counts rise in proportion to it. The mean effort counts as 1.",
+    optional=True,
+    parent="observations",
+)
+IN_A_PAIR = {"pairs": 1, "females": 1, "adults": 2}
+COUNTED = Choice(
+    "counted",
+    "What was counted",
+    "pairs (or territories, or singing males), females, or adults of both sexes. Empty: what the model maps.",
+    optional=True,
+    options=tuple(IN_A_PAIR),
+    parent="observations",
+)
+DETECTION = Number(
+    "detection_probability",
+    "Detection probability",
+    "The share of a site's animals that is in its highest count of a year. At 1, none is missed.",
+    1.0,
+    unit="0–1",
+    low=0,
+    above_low=True,
+    high=1,
     parent="observations",
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 from shapely.geometry import box
@@ -14,12 +14,12 @@ from shapely.ops import unary_union
 
 from ...errors import InputError
 from ...landscape.features import Features, simple_parts
-from ...landscape.grid import Floats, Grid, Mask, block_sums
+from ...landscape.grid import Floats, Grid, Indices, Mask, block_sums
 from ...layers.backends import backend
 from ...layers.bands import choose_bands
 from ...layers.rasters import RasterLayer
+from ...layers.records.survey_sites import Sites
 from ...layers.study_area import StudyArea
-from ...layers.survey_sites import Sites
 from ...layers.vectors import VectorSource, open_features
 from ...monitor import QUIET, Monitor
 from ...tables.reading import read_table
@@ -28,6 +28,18 @@ from .footprints import Footprint
 _BYTES_PER_CELL = 50
 _LEAST_MAPPED = 0.5
 _STEPS_ACROSS_A_SITE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Sites × years, with NaN where there was no survey."""
+
+    years: Indices
+    counts: Floats
+    effort: Floats
+
+    def select(self, sites: Any = slice(None), years: Any = slice(None)) -> Panel:
+        return Panel(self.years[years], self.counts[sites][:, years], self.effort[sites][:, years])
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +55,8 @@ class Observations:
     """Of a visit, as a mean over visits."""
     years: Floats | None = None
     """How many it was surveyed in."""
+    panel: Panel | None = None
+    """Each year's highest count, if it was asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +69,7 @@ class MappedObservations(Observations):
     """In m², with the parts that are off the map."""
     are_cells: bool = False
     """They are points, and each stands for its cell."""
+    grid: Grid | None = None
 
 
 def read_observations(
@@ -65,6 +80,9 @@ def read_observations(
     site_field: str | None = None,
     year_field: str | None = None,
     effort_field: str | None = None,
+    from_year: int | None = None,
+    to_year: int | None = None,
+    by_year: bool = False,
     monitor: Monitor = QUIET,
 ) -> Observations:
     """Several fields are visits, as are the rows of one site and year.
@@ -100,8 +118,20 @@ def read_observations(
         raise InputError(
             f"{table.where(int(unknown.argmax()), effort_field or '')}: the effort must be above 0."
         )
+    used, calendar = ~np.isnan(highest), np.zeros(len(table), np.intp)
+    if by_year or from_year is not None or to_year is not None:
+        year_field = year_field or "year"
+        calendar = table.numbers(year_field, whole=True).astype(np.intp)
+        used &= (calendar >= (-np.inf if from_year is None else from_year)) & (
+            calendar <= (np.inf if to_year is None else to_year)
+        )
+        if not used.any():
+            raise InputError(
+                f"{layer.name} has no values within from_year and to_year. Its years: {calendar.min()} "
+                f"to {calendar.max()}."
+            )
     rows_by_year = _by_site(
-        ~np.isnan(highest),
+        used,
         table.texts(site_field) if site_field else places,
         table.texts(year_field) if year_field else [""] * len(table),
     )
@@ -112,7 +142,7 @@ def read_observations(
     values = over_years(highest, np.max)
     monitor.note(
         f"{layer.name} has {'counts' if are_counts else 'presences'} in {', '.join(fields)}: "
-        f"{len(table) - blank:,} rows at {len(values):,} sites."
+        f"{used.sum():,} rows at {len(values):,} sites."
     )
     return Observations(
         layer.select([years[0][0] for years in rows_by_year]),
@@ -121,7 +151,18 @@ def read_observations(
         over_years(np.isfinite(visits).sum(axis=0), np.sum),
         over_years(effort, np.mean),
         np.array([len(years) for years in rows_by_year], dtype=float),
+        _panel(rows_by_year, calendar, highest, effort) if by_year else None,
     )
+
+
+def _panel(rows_by_year: list[list[list[int]]], calendar: Indices, counts: Floats, effort: Floats) -> Panel:
+    years = np.unique([calendar[rows[0]] for site in rows_by_year for rows in site])
+    panel = Panel(years, *np.full((2, len(rows_by_year), len(years)), np.nan))
+    for site, by_year in enumerate(rows_by_year):
+        for rows in by_year:
+            place = site, np.searchsorted(years, calendar[rows[0]])
+            panel.counts[place], panel.effort[place] = counts[rows].max(), effort[rows].mean()
+    return replace(panel, effort=panel.effort / np.nanmean(panel.effort))
 
 
 def _by_site(used: Mask, sites: Sequence[Hashable], years: Sequence[str]) -> list[list[list[int]]]:
@@ -137,6 +178,10 @@ def place_observations(
 ) -> MappedObservations:
     """Keeps the sites of which at least half has `values`. A point is its cell, or a square around it."""
     sites, grid = observations.sites, area.grid
+    if all(shape is None for shape in sites.geometries):
+        raise InputError(
+            f"No row of {sites.name} has coordinates. Give it columns x and y, or longitude and latitude."
+        )
     has_squares = any(shape is not None and "Polygon" in shape.geom_type for shape in sites.geometries)
     on_map = area.features(
         replace(sites, attributes={"site": range(len(sites))}), "polygon" if has_squares else "point"
@@ -177,9 +222,11 @@ def place_observations(
         visits,
         effort,
         years,
+        panel=observations.panel and observations.panel.select(kept),
         footprints=footprints,
         left_out=left_out,
         areas=np.array(areas),
+        grid=grid,
         are_cells=not (has_squares or square_size),
     )
 

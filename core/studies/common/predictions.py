@@ -10,7 +10,7 @@ from ...layers.rasters import RasterSource, open_raster
 from ...layers.study_area import StudyArea
 from ...toolkit.declaration import Job, Tool
 from .footprints import totals
-from .observation_parameters import OBSERVATION_FIELDS
+from .observation_parameters import IN_A_PAIR, OBSERVATION_FIELDS
 from .observations import MappedObservations, place_observations, read_observations, read_prediction
 
 _SMALL_CELL = 250
@@ -23,11 +23,20 @@ def counts_output(tool: Tool) -> str:
     return tool.answer.counts
 
 
+def counted_per_animal(job: Job, tool: Tool | None) -> float:
+    """What the observers counted, for each of what the model maps."""
+    mapped = tool.answer.counted if tool and tool.answer else job["counted"] or "adults"
+    return IN_A_PAIR[job["counted"] or mapped] / IN_A_PAIR[mapped]
+
+
 def observations_on(job: Job, prediction: RasterSource, method: str) -> tuple[MappedObservations, Floats]:
     """The sites that lie on the prediction, and its chosen band."""
     fields = {parameter.name: job[parameter.name] for parameter in OBSERVATION_FIELDS}
     observations = read_observations(
-        job["observations"], **fields, effort_field=job.values.get("effort_field"), monitor=job.monitor
+        job["observations"],
+        **fields,
+        **{name: job[name] for name in ("effort_field", "from_year", "to_year")},
+        monitor=job.monitor,
     )
     layer = open_raster(prediction)
     area = StudyArea.around(layer, [observations.sites], crs=job.values.get("crs"), monitor=job.monitor)

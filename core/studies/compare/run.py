@@ -14,7 +14,8 @@ from ...monitor import Monitor
 from ...parameters import FileInput
 from ...report.words import listed, plain
 from ...toolkit.declaration import PRESET_VALUES, QUALIFIERS, Headline, Job, Results
-from ..common.changes import read_change
+from ...toolkit.intervention_parameters import INTERVENTIONS
+from ..common.changes import read_change, read_plan
 from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study, recall_model
 from ..common.trials import Trial
@@ -124,6 +125,9 @@ def _scenario(job: Job, study: Study) -> Trial:
         read_change(job, layer, f"{kind}_", kind, study.tool, values)[0]
         for layer, kind in layers
         if job[layer] is not None
+    ]
+    changes += [
+        read_plan(job, role, role, study.tool, values)[0] for role in INTERVENTIONS if job[role] is not None
     ]
     if not parameters and not changes:
         job.monitor.warn("Nothing was changed, so the scenario is the baseline.")

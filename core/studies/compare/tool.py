@@ -1,6 +1,7 @@
 from ...parameters import RecordInput, Text, VectorInput
 from ...report.styles import BROWN_TO_GREEN, Style
 from ...toolkit.declaration import DECISIONS, Headline, RasterOutput, TableOutput, Tool
+from ...toolkit.intervention_parameters import BARRIERS, RELEASES, REMOVALS
 from ..common.parameters import (
     BASELINE,
     DRAW_SCORES,
@@ -20,7 +21,7 @@ TOOL = Tool(
     description=(
         "What would this plan change? Give the record of a baseline run, and either a second record or the "
         "changes: "
-        "polygons, lines or parameters.\n\n"
+        "polygons, lines or parameters; or, under Advanced, releases, removals and barriers.\n\n"
         "Both sides are run with the same random numbers, so that a small change is not lost in noise."
     ),
     corrections=(SCENARIO_POLYGONS, PAIRED_INTERVALS),
@@ -44,6 +45,9 @@ TOOL = Tool(
             geometry="line",
         ),
         *change_parameters("lines", "line_"),
+        *RELEASES,
+        *REMOVALS,
+        *BARRIERS,
         Text(
             "parameters",
             "Changed parameters",

@@ -10,12 +10,13 @@ from ...ensembles.parameters import MAX_SEED
 from ...errors import InputError
 from ...landscape.features import Features
 from ...landscape.grid import Floats
+from ...layers.vectors import open_features
 from ...monitor import Monitor
 from ...parameters import Number
 from ...report.contents import Chart, Series
 from ...toolkit.declaration import Job, Results, Scene
 from ...toolkit.reporting import defined
-from ..common.changes import Change, read_change, sizes
+from ..common.changes import Change, read_change, read_plan, sizes
 from ..common.effects import caveat, drawn_effect, name_the_trap
 from ..common.study import Study, open_study
 from ..common.trials import Trial
@@ -29,8 +30,8 @@ def run(job: Job) -> Results:
         raise InputError("A budget chooses what to add. Leave it empty to rank losses.")
     better = -1 if job["lower_is_better"] else 1
     with open_study(job) as study:
-        change, features = read_change(job, "candidates", "", None, study.tool, study.values)
-        costs = _costs(features, change.kind, job["cost_field"])
+        change, features = _candidates(job, study)
+        costs = _costs(features, change, job["cost_field"])
         measure = study.headline(job["measure"])
         effects_of = _Effects(study, change, measure.name)
         study.fix_open_ends([], job.monitor.part(0, 0.02))
@@ -60,7 +61,7 @@ def run(job: Job) -> Results:
             f"{f'Only {clear}' if clear else 'None'} of {len(features)} effects differ clearly from 0, so much "
             f"of the order is chance. {_more_replicates(alone, study.values['replicates'])}"
         )
-    cost_unit = job["cost_field"] or ("km" if change.kind == "line" else "ha")
+    cost_unit = job["cost_field"] or {"line": "km", "polygon": "ha", "point": "animals"}[change.kind]
     table = {
         name: np.asarray(values)[order] for name, values in {"feature": features.positions, **columns}.items()
     }
@@ -73,7 +74,7 @@ def run(job: Job) -> Results:
         tables={"ranking": table},
         caveat=caveat(study),
         scene=Scene(study.values),
-        facts={"measure": study.in_words(measure), "cost_unit": cost_unit},
+        facts={"measure": study.in_words(measure), "cost_unit": cost_unit, "role": change.role},
         units={
             **dict.fromkeys(("baseline_value", "top_effect", "chosen_effect"), measure.in_words),
             "ranked": f"{measure.in_words} / {cost_unit}",
@@ -128,8 +129,23 @@ def _more_replicates(effects: Sequence[Difference], replicates: int) -> str:
     return f"Raise the replicates{f': the mean effect takes about {needed:,}' if needed else ''}."
 
 
-def _costs(features: Features, kind: str, field: str | None) -> Floats:
-    return features.numbers(field, _COST) if field else np.array(sizes(features, kind))
+def _candidates(job: Job, study: Study) -> tuple[Change, Features]:
+    shapes = open_features(job["candidates"], "any").geometries
+    are_points = {shape.geom_type.removeprefix("Multi") for shape in shapes if shape is not None} == {"Point"}
+    role = job["role"] or ("releases" if are_points else "habitat")
+    if role == "habitat":
+        return read_change(job, "candidates", "", None, study.tool, study.values)
+    if job["action"] == "remove":
+        raise InputError(f"Candidates for {role} can only be added. Leave action at add.")
+    return read_plan(job, "candidates", role, study.tool, study.values)
+
+
+def _costs(features: Features, change: Change, field: str | None) -> Floats:
+    if field:
+        return features.numbers(field, _COST)
+    return np.array(
+        change.features.attributes["number"] if change.kind == "point" else sizes(features, change.kind)
+    )
 
 
 def _columns(effects: Sequence[Difference], costs: Floats, first: int) -> dict[str, Any]:

@@ -1,6 +1,9 @@
-from ...parameters import Field, Flag, Number, VectorInput
+from dataclasses import replace
+
+from ...parameters import Choice, Field, Flag, Number, VectorInput
 from ...report.styles import Style
 from ...toolkit.declaration import DECISIONS, Headline, TableOutput, Tool, VectorOutput
+from ...toolkit.intervention_parameters import INTERVENTIONS
 from ..common.parameters import (
     BASELINE,
     DRAW_SCORES,
@@ -29,14 +32,28 @@ TOOL = Tool(
         VectorInput(
             "candidates",
             "Candidates",
-            "Lines for edges, or polygons for land cover or patches.",
+            "Lines for edges, polygons for land cover or patches, or points for releases.",
             geometry="any",
+            or_table=True,
+        ),
+        Choice(
+            "role",
+            "What the candidates are",
+            "Empty: points are releases, and lines and polygons are habitat.",
+            optional=True,
+            options=("habitat", *INTERVENTIONS),
+            advanced=True,
+        ),
+        *(
+            replace(item, parent="candidates", advanced=item.name != "release_number")
+            for group in INTERVENTIONS.values()
+            for item in group[1:]
         ),
         *change_parameters("candidates", ""),
         Field(
             "cost_field",
             "Field with each one's cost",
-            "Empty: a line costs its length in km, and a polygon its area in ha.",
+            "Empty: a line costs its length in km, a polygon its area in ha, and a release its animals.",
             optional=True,
             parent="candidates",
         ),

@@ -7,23 +7,31 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ...files.run_records import RECORD_NAME, read_record
+from ...files.run_records import RECORD_NAME, file_of, read_record
 from ...landscape.features import Features
 from ...landscape.grid import Floats, Mask
 from ...layers.rasters import RasterSource
 from ...monitor import Monitor
 from ...report.contents import Chart, Series
-from ...toolkit.declaration import Job, RasterOutput, Results, Scene
+from ...toolkit.declaration import Job, RasterOutput, Results, Scene, Tool
 from ...toolkit.recall import corrections_since, reasons
 from ...toolkit.registry import find_tool
 from ..common.footprints import totals
-from ..common.predictions import counts_output, observations_on
+from ..common.observations import MappedObservations
+from ..common.predictions import counted_per_animal, counts_output, observations_on
 from ..common.study import recall_model
+from ..common.yearly import as_matrix
+from .by_year.run import run_by_year
+from .inputs.habitat import habitat_at
 from .regression import fit_poisson, fit_proportional, pearson_residuals, presence_chances
+from .scores import crossed_glm
+from .summaries import GLM, add_scores
 from .verdict import auc_with_interval, honest_errors
 
 _EQUAL = 0.005
 _EMPTY = 1e-6
+_FEWEST_FOR_A_RIVAL = 10
+_LATEST = 9000
 _CAVEAT = (
     "The errors allow for the sites' area, effort and visits, for extra variation and for clusters. They leave out "
     "any bias in where the sites were put, and in how easily animals are seen in each habitat."
@@ -33,6 +41,8 @@ _CAVEAT = (
 def run(job: Job) -> Results:
     if (job["baseline"] is None) == (job["prediction"] is None):
         raise InputError("Give either a run (baseline) or a raster (prediction).")
+    if job["match_years"]:
+        return run_by_year(job)
     source = job["prediction"] or _counts_of(Path(job["baseline"]), job.monitor.part(0, 0.8))
     is_sum = job["site_value"] == "sum"
     survey, values = observations_on(job, source, "sum" if is_sum else "near")
@@ -62,6 +72,7 @@ def run(job: Job) -> Results:
     if survey.are_counts:
         observed = survey.values
         fitted, residuals = _regress(sites, observed, results, job.monitor)
+        _score(job, survey, predicted, sites, results)
     elif has_both:
         observed, fitted, residuals = present.astype(np.float64), chances, present - chances
     else:
@@ -95,6 +106,32 @@ class _Sites(NamedTuple):
     visits: Floats
     years: Floats
     places: Floats
+
+
+def _score(job: Job, survey: MappedObservations, predicted: Floats, sites: _Sites, results: Results) -> None:
+    record = read_record(Path(job["baseline"])) if job["baseline"] else None
+    tool = find_tool(record.tool) if record else None
+    effort = np.ones(len(predicted)) if survey.effort is None else survey.effort / survey.effort.mean()
+    expected = _rounded(predicted) * effort * counted_per_animal(job, tool) * job["detection_probability"]
+    each_site, rivals = np.arange(len(predicted)), {}
+    if len(predicted) >= _FEWEST_FOR_A_RIVAL and survey.grid and (maps := _habitat_maps(job, tool)):
+        shares = as_matrix(survey.footprints, survey.grid)
+        year = int(job["band"]) if (job["band"] or "").isdigit() else _LATEST
+        habitat = habitat_at(
+            *maps, shares, survey.grid, [year], record.parameters if record else {}, job.monitor
+        )[:, 0]
+        rivals[GLM] = sites.exposure * crossed_glm(habitat, survey.values, sites.exposure, each_site, 2)
+    add_scores(results, survey.values, expected, rivals, each_site)
+
+
+def _habitat_maps(job: Job, tool: Tool | None) -> tuple[list[RasterSource], list[int] | None] | None:
+    """The run's input or output that says how good the land is, with its stated years, while it is still there."""
+    if not (tool and tool.answer and tool.answer.habitat):
+        return None
+    path, name = Path(job["baseline"]), tool.answer.habitat
+    given = read_record(path).parameters
+    maps = given.get(name) or [str(path.with_name(name + RasterOutput.suffix))]
+    return (list(maps), given.get(f"{name}_years")) if all(file_of(each).exists() for each in maps) else None
 
 
 def _places(sites: Features) -> Floats:

@@ -1,10 +1,19 @@
 from dataclasses import replace
 
-from ...parameters import Choice, Field, RasterInput
+from ...parameters import Choice, RasterInput
 from ...report.styles import BROWN_TO_GREEN, Style
 from ...toolkit.common_parameters import CRS
 from ...toolkit.declaration import DECISIONS, Correction, Headline, TableOutput, Tool, VectorOutput
-from ..common.observation_parameters import BAND, OBSERVATION_FIELDS, OBSERVATIONS, SQUARE_SIZE
+from ..common.observation_parameters import (
+    BAND,
+    COUNTED,
+    DETECTION,
+    EFFORT_FIELD,
+    OBSERVATION_FIELDS,
+    OBSERVATIONS,
+    SQUARE_SIZE,
+    YEAR_PARAMETERS,
+)
 from ..common.parameters import BASELINE
 
 TOOL = Tool(
@@ -16,7 +25,9 @@ TOOL = Tool(
         "against survey squares or points.\n\n"
         "A site's count A is the highest of each year's visits, as a mean over years. It is regressed on the "
         "prediction B by a Poisson GLM, ln(A) = β0 + β1·B. Presences are judged by AUC. Both allow for "
-        "sites of unequal area and effort, and for neighbours that are alike."
+        "sites of unequal area and effort, and for neighbours that are alike.\n\n"
+        "With match_years, each year's counts are held against that year's prediction, and against two "
+        "plain rivals: no change, and a GLM on habitat."
     ),
     citation="The regression is that with which bird4pop was held against the Breeding Bird Survey.",
     corrections=(
@@ -31,14 +42,9 @@ TOOL = Tool(
         RasterInput("prediction", "Prediction", "Any raster, in place of a run.", optional=True),
         OBSERVATIONS,
         *OBSERVATION_FIELDS,
-        Field(
-            "effort_field",
-            "Field with the effort",
-            "Such as hours or km for each unit of area, if counts rise in proportion to it. Area and visits are "
-            "allowed for anyway.",
-            optional=True,
-            parent="observations",
-        ),
+        *YEAR_PARAMETERS,
+        EFFORT_FIELD,
+        *(replace(item, advanced=True) for item in (COUNTED, DETECTION)),
         SQUARE_SIZE,
         BAND,
         Choice(
@@ -66,6 +72,31 @@ TOOL = Tool(
             "Poisson regression",
             "The standard error allows for extra variation and clusters. The plain Poisson error does not.",
             shown=True,
+        ),
+        TableOutput(
+            "scores",
+            "The model and its rivals",
+            "The model's excess is the 95 % interval of its mean deviance less the rival's. Below 0, "
+            "the model is better.",
+            shown=True,
+        ),
+        TableOutput(
+            "site_years",
+            "Counts by site and year",
+            "With match_years: each count, beside the model and its rivals.",
+        ),
+        *(
+            Headline(prefix + name, f"{label}{of}", help)
+            for prefix, of in (("", ""), ("no_change_", " of no change"), ("glm_", " of a GLM on habitat"))
+            for name, label, help in (
+                ("c_index", "c-index", "The chance that the higher of two counts has the higher prediction."),
+                (
+                    "mean_deviance",
+                    "Mean deviance",
+                    "Poisson's, with predictions of 0.01 or more. Lower is better.",
+                ),
+                ("predicted_over_observed", "Predicted ÷ observed", "Of the totals."),
+            )
         ),
         Headline("site_count", "Sites used", "After the visits and years of each are joined."),
         Headline("sites_left_out", "Sites left out", "Off the map or on NoData."),

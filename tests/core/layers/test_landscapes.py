@@ -1,11 +1,11 @@
 """Untidy layers give the same landscape as tidy ones."""
 
-from shapely.affinity import translate
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod, Transformer
+from shapely.affinity import translate
 from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point, Polygon, box
 
 from faunascape.core import EdgeLines, EdgeRaster, Features, Grid, InputError, Raster, read_landscape

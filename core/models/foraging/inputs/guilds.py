@@ -8,8 +8,8 @@ from typing import Any
 
 from ....errors import InputError
 from ....landscape.cover import Landscape
-from ....layers.class_names import codes_for
-from ....layers.class_schemes import read_legend, recognise_scheme
+from ....layers.legends.class_names import codes_for
+from ....layers.legends.class_schemes import read_legend, recognise_scheme
 from ....parameters import ClassCode, Parameter, inferred
 from ....report.contents import Columns
 from ....toolkit.declaration import PRESET_VALUES, Job

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError
-from ....layers.class_schemes import read_legend
+from ....layers.legends.class_schemes import read_legend
 from ....resources import PRESETS
 from ....tables.reading import TableSource, read_table
 from ..parameters import MAX_FORAGING_SCORE, Guild, HabitatScore

@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from ....errors import InputError
-from ....layers.class_areas import class_areas
-from ....layers.class_schemes import CoverClass, read_legend, scheme_of
+from ....layers.legends.class_areas import class_areas
+from ....layers.legends.class_schemes import CoverClass, read_legend, scheme_of
 from ....resources import HEDGE_CODE
 from ....toolkit.declaration import Job, Results
 from ....toolkit.species import account, find_species

@@ -20,7 +20,7 @@ from ....layers.landscapes import (
     open_edges,
     read_edges,
 )
-from ....layers.missing_codes import refuse_or_score_zero
+from ....layers.legends.missing_codes import refuse_or_score_zero
 from ....layers.rasters import RasterSource, open_reference
 from ....layers.study_area import Layer, StudyArea
 from ....monitor import QUIET, Monitor, ignore

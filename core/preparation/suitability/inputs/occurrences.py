@@ -14,7 +14,7 @@ from ....landscape.grid import Floats, Indices, Mask
 from ....layers.bands import Band
 from ....layers.placement import describe_bounds
 from ....layers.projection import crs_name
-from ....layers.survey_sites import Sites
+from ....layers.records.survey_sites import Sites
 from ....monitor import Monitor
 from .predictors import PredictorMaps
 

@@ -11,8 +11,8 @@ from numpy.random import Generator
 from ....errors import InputError
 from ....layers.bands import Band, open_bands
 from ....layers.rasters import RasterLayer, RasterSource, open_reference, open_unless_array
+from ....layers.records.survey_sites import Sites, sites_from_points, sites_from_table
 from ....layers.study_area import SMALLER_MAP, StudyArea
-from ....layers.survey_sites import Sites, sites_from_points, sites_from_table
 from ....layers.vectors import VectorSource
 from ....monitor import Monitor
 from ....tables.cells import column_key

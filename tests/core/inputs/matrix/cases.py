@@ -219,6 +219,15 @@ CASES = {
         _HENS,
         "suitable_km2",
     ),
+    "rangedynamics managed": Case(
+        "rangedynamics",
+        {"suitability": SUITABILITY, "releases": SIGHTINGS, "removals": WOODS},
+        {**_HENS, "initial_population": 0, "release_number": 5, "removal_rate": 1},
+        "suitable_km2",
+    ),
+    "species": Case(
+        "species", {"landcover": COVER, "class_table": CLASSES}, {"species": "robin"}, "class_count"
+    ),
     "suitability": Case(
         "suitability",
         {

@@ -16,7 +16,7 @@ from faunascape.core import (
     read_landscape,
     simulate_foraging,
 )
-from faunascape.core.layers.class_schemes import read_legend, recognise_scheme
+from faunascape.core.layers.legends.class_schemes import read_legend, recognise_scheme
 from faunascape.core.resources import CLASS_SCHEMES
 from support import Log
 from support.files import patchwork

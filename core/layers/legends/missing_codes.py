@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..errors import InputError
-from ..monitor import Monitor
+from ...errors import InputError
+from ...monitor import Monitor
 
 MOST_CODES_LISTED = 40
 

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely.geometry import MultiPoint
 
-from ..errors import InputError
-from ..landscape.features import Features, simple_parts
-from ..landscape.grid import Floats, Indices
-from ..monitor import Monitor, ignore
-from ..tables.cells import column_key, is_missing
-from ..tables.reading import Table, TableSource, read_table
-from .projection import WGS84, crs_name, looks_like_degrees, parse_crs, same_crs, transformer
-from .study_area import StudyArea
-from .vectors import VectorSource, open_features, tidy
+from ...errors import InputError
+from ...landscape.features import Features, simple_parts
+from ...landscape.grid import Floats, Indices
+from ...monitor import Monitor, ignore
+from ...tables.cells import column_key, is_missing
+from ...tables.reading import Table, TableSource, read_table
+from ..projection import WGS84, crs_name, looks_like_degrees, parse_crs, same_crs, transformer
+from ..study_area import StudyArea
+from ..vectors import VectorSource, open_features, tidy
 
 _DEGREE_COLUMNS = (
     ("longitude", "latitude"),

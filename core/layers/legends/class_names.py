@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..parameters import ClassCode
-from ..tables.cells import column_key
+from ...errors import InputError
+from ...parameters import ClassCode
+from ...tables.cells import column_key
+from ..landscapes import CODE, open_raster_or_polygons
+from ..placement import Window
+from ..projection import parse_crs
+from ..rasters import RasterLayer
 from .class_schemes import CoverClass, read_legend, scheme_of
-from .landscapes import CODE, open_raster_or_polygons
-from .placement import Window
-from .projection import parse_crs
-from .rasters import RasterLayer
 
 _STRIPS, _WIDEST = 8, 20_000
 _KIN = {"broadleaf": "any_woodland", "conifer": "any_woodland", "improved_grass": "any_grass"}

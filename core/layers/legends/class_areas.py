@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..landscape.features import Features
-from ..monitor import Monitor, silenced
-from .landscapes import CODE, as_codes, open_raster_or_polygons
-from .placement import Window
-from .study_area import StudyArea
+from ...errors import InputError
+from ...landscape.features import Features
+from ...monitor import Monitor, silenced
+from ..landscapes import CODE, as_codes, open_raster_or_polygons
+from ..placement import Window
+from ..study_area import StudyArea
 
 _CELLS_AT_ONCE = 4_000_000
 

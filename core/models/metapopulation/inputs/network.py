@@ -9,18 +9,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...landscape.features import Features
-from ...landscape.grid import Floats, Grid, Raster
-from ...layers.overlays import change_habitat
-from ...layers.projection import latitudes
-from ...layers.rasters import RasterSource, open_unless_array
-from ...layers.study_area import StudyArea
-from ...layers.vectors import VectorSource, open_features
-from ...monitor import QUIET, Monitor, silenced
-from ...parameters import Number
-from ...toolkit.declaration import HABITAT_CHANGES, Job
-from .joining import join_features
-from .parameters import JOIN_GAP, TRACK_WIDTH
+from ....landscape.features import Features
+from ....landscape.grid import Floats, Grid, Raster
+from ....layers.overlays import change_habitat
+from ....layers.projection import latitudes
+from ....layers.rasters import RasterSource, open_unless_array
+from ....layers.study_area import StudyArea
+from ....layers.vectors import VectorSource, open_features
+from ....monitor import QUIET, Monitor, silenced
+from ....parameters import Number
+from ....toolkit.declaration import HABITAT_CHANGES, Job
+from ..joining import join_features
+from ..parameters import JOIN_GAP, TRACK_WIDTH, PatchBird
+from .patch_fields import ORIGIN, PatchFields, after_change, are_points, as_discs, values_of_patches
 
 WRAP_FIELD = "wrap_width_m"
 _WRAP_WIDTH = Number(
@@ -48,6 +49,11 @@ class PatchNetwork:
     """The user's features, where they are not the patches."""
     drawn_areas: sparse.csr_matrix | None = None
     """Drawn features × patches, in m²."""
+    capacity: Floats | None = None
+    """Pairs, where the area does not decide."""
+    quality: Floats | None = None
+    start: Floats | None = None
+    """Adults."""
 
     def share_out(self, amounts: np.ndarray) -> np.ndarray:
         """Each patch's amount shared among the user's features, by area."""
@@ -89,13 +95,20 @@ def read_patch_network(
     crs: str | None = None,
     keep_apart: bool = False,
     join_gap: float | None = None,
+    capacity_field: str | None = None,
+    quality_field: str | None = None,
+    initial_field: str | None = None,
+    territory_area: float = PatchBird.territory_area,
     monitor: Monitor = QUIET,
 ) -> PatchNetwork:
     """Polygons that touch, overlap or are less than `join_gap` apart are one patch, unless they are kept apart.
 
-    `cell_size` is that of the result rasters, and of sampling the DEM.
+    `cell_size` is that of the result rasters, and of sampling the DEM. Points are patches of their own, as discs
+    of `territory_area` for each pair.
     """
     opened = open_features(patches, "polygon")
+    if are_points(opened):
+        opened, keep_apart = as_discs(opened, capacity_field, territory_area, crs, monitor), True
     heights = None if dem is None else open_unless_array(dem)
     area = _area_around(opened, heights, cell_size, crs, monitor)
     area.require_memory(60)
@@ -146,6 +159,11 @@ def read_patch_network(
         cells,
         None if areas is None else drawn,
         areas,
+        **values_of_patches(
+            features if areas is None else drawn,
+            areas,
+            PatchFields(capacity_field, quality_field, initial_field),
+        ),
     )
 
 
@@ -174,22 +192,41 @@ def _gap_for(drawn: Features, given: float | None) -> float:
     return JOIN_GAP.accept(given) if given is not None else 0 if _is_numbered(drawn) else TRACK_WIDTH
 
 
-def changed_patches(job: Job) -> tuple[Features, float]:
-    """With a scenario's polygons, and the gap that joins them.
+def changed_patches(job: Job) -> tuple[Features, float, bool]:
+    """With a scenario's polygons; the gap that joins them; and whether they are kept apart.
 
     What felling leaves of a patch stays one patch. Cut in two, it would gain birds merely by having a neighbour.
     """
     opened, quiet = open_features(job["patches"], "polygon"), silenced(job.monitor)
+    fields, apart = (
+        PatchFields(job["capacity_field"], job["quality_field"], job["initial_field"]),
+        job["keep_apart"],
+    )
+    if are_points(opened):
+        opened, apart = as_discs(opened, fields.capacity, job["territory_area"], job["crs"], quiet), True
     patches, gap = opened, _gap_for(opened, job["join_gap"])
     if len(opened):
         patches = StudyArea.around(opened, crs=job["crs"], cell_size=1, monitor=quiet).in_its_crs(
             opened, "polygon"
         )
-        if not job["keep_apart"]:
-            patches = _as_patches(patches, gap, quiet)[0]
+        joined, areas = (patches, None) if apart else _as_patches(patches, gap, quiet)
+        found = values_of_patches(patches, areas, fields)
+        named = {getattr(fields, role).casefold(): values.tolist() for role, values in found.items()}
+        patches = replace(
+            joined,
+            attributes={
+                name: named.get(name.casefold(), values) for name, values in joined.attributes.items()
+            },
+        )
+    patches = before = replace(patches, attributes={**patches.attributes, ORIGIN: list(range(len(patches)))})
     for polygons, remove in job[HABITAT_CHANGES]:
         patches = change_habitat(patches, polygons, remove)
-    return replace(patches, attributes={**patches.attributes, _PATCH_FIELD: list(patches.positions)}), gap
+    patches = after_change(before, patches, fields, job["territory_area"])
+    return (
+        replace(patches, attributes={**patches.attributes, _PATCH_FIELD: list(patches.positions)}),
+        gap,
+        apart,
+    )
 
 
 def _area_around(

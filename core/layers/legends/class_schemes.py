@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError
-from ..landscape.cover import Landscape
-from ..resources import CLASS_SCHEMES, PRESETS
-from ..tables.cells import column_key
-from ..tables.reading import TableSource, read_table
-from ..tables.writing import unescape_formula
-from .projection import epsg_code
+from ...errors import InputError
+from ...landscape.cover import Landscape
+from ...resources import CLASS_SCHEMES, PRESETS
+from ...tables.cells import column_key
+from ...tables.reading import TableSource, read_table
+from ...tables.writing import unescape_formula
+from ..projection import epsg_code
 
 # Small numbers fit many legends, so those schemes are recognised only in their product's own CRS.
 _RECOGNISED_IN = {"ukceh": (27700, 29902, 29903), "corine_grid": (3035,), "corine": None, "worldcover": None}

@@ -12,19 +12,19 @@ from typing import cast
 
 import numpy as np
 
-from ...ensembles.one_run import ONE_RUN
-from ...errors import InputError
-from ...landscape.grid import Grid, Indices, Raster
-from ...layers.bands import choose_bands
-from ...monitor import Monitor
-from ...parameters import Number
-from ...toolkit.declaration import Job, Results, Tool
-from ..common.footprints import Footprint, totals
-from ..common.predictions import counts_output, observations_on
-from ..common.study import Study
-from ..common.trials import Trial, TrialResult
-from .rejection import sightings, site_groups
-from .tool import IN_A_PAIR
+from ....ensembles.one_run import ONE_RUN
+from ....errors import InputError
+from ....landscape.grid import Floats, Grid, Indices, Raster
+from ....layers.bands import choose_bands
+from ....monitor import Monitor
+from ....parameters import Number
+from ....toolkit.declaration import Job, Results, Tool
+from ...common.footprints import Footprint, totals
+from ...common.predictions import counted_per_animal, counts_output, observations_on
+from ...common.study import Study
+from ...common.trials import Probe, Trial, TrialResult
+from ..rejection import sightings, site_groups
+from .series import read_series
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,23 @@ class SurveyProbe:
     detection: float
     per_animal: float
     """What was counted, for each of what the model maps."""
+    effort: Floats | float = 1.0
+    extra_variation: float = 0
 
     @cached_property
     def key(self) -> str:
         places = [(each.top, each.left, each.shares.shape) for each in self.footprints]
         groups = [group.tolist() for group in self.groups]
-        details = [self.band, self.are_counts, self.detection, self.per_animal, places, groups]
+        details = [
+            self.band,
+            self.are_counts,
+            self.detection,
+            self.per_animal,
+            places,
+            groups,
+            np.ravel(self.effort).tolist(),
+            self.extra_variation,
+        ]
         digest = hashlib.sha256(repr(details).encode())
         for footprint in self.footprints:
             digest.update(footprint.shares.tobytes())
@@ -60,7 +71,7 @@ class SurveyProbe:
         bands = raster.bands[choose_bands(raster.band_names or ("",), self.band)]
         animals = totals(self.footprints, bands.sum(axis=0))
         rng = np.random.default_rng(zlib.crc32(animals.tobytes()))
-        seen = sightings(animals * self.per_animal, self.detection, rng)
+        seen = sightings(animals * self.per_animal, self.detection * self.effort, rng, self.extra_variation)
         return [float((seen if self.are_counts else seen > 0)[group].mean()) for group in self.groups]
 
 
@@ -68,7 +79,7 @@ class SurveyProbe:
 class Evidence:
     targets: dict[str, float]
     survey: dict[str, float]
-    probe: SurveyProbe | None
+    probe: Probe | None
     numbers: dict[str, int]
     """Headlines on the sites."""
     pooled: Collection[str] = ()
@@ -93,6 +104,13 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
         if not targets:
             raise InputError("Give observations, or targets such as final_population=3000.")
         return Evidence(targets, {}, None, {}, pooled)
+    if job["match_years"]:
+        series = read_series(job, study, _counted_per_animal(job, study, not job["presence_fields"]), monitor)
+        sites = {
+            "site_count": int(np.isfinite(series.panel.counts).any(axis=1).sum()),
+            "sites_left_out": series.survey.left_out,
+        }
+        return Evidence(targets, series.summaries(series.panel.counts), series, sites, pooled)
     (baseline,) = study.run([Trial(keep_map=counts_output(study.tool))], monitor)
     counts = cast(Raster, baseline.map)
     survey, values = observations_on(job, counts, "sum")
@@ -107,6 +125,8 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
         survey.are_counts,
         job["detection_probability"],
         _counted_per_animal(job, study, survey.are_counts),
+        1.0 if survey.effort is None else survey.effort / survey.effort.mean(),
+        job["overdispersion"] or 0,
     )
     noun = "mean count" if survey.are_counts else "occupancy"
     means = {f"{noun}, {name}": float(survey.values[group].mean()) for name, group in groups.items()}
@@ -121,7 +141,7 @@ def _counted_per_animal(job: Job, study: Study, are_counts: bool) -> float:
             "many as pairs or females, so a mistake would double or halve the density. Say what was counted "
             "(counted)."
         )
-    return IN_A_PAIR[job["counted"] or mapped] / IN_A_PAIR[mapped]
+    return counted_per_animal(job, study.tool)
 
 
 def _read_targets(text: str, study: Study) -> dict[str, float]:

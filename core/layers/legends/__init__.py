@@ -1,0 +1,1 @@
+"""What the codes of a land-cover map stand for."""

@@ -1,0 +1,1 @@
+"""Survey sites and occurrence records, as people keep and download them."""

@@ -1,0 +1,1 @@
+"""What was observed, as summaries that can be read off any run."""

@@ -1,0 +1,1 @@
+"""What validate reads besides the survey."""

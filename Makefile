@@ -5,12 +5,13 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 DEMO := resources/demo
 HILLS := $(DEMO)/mountains
-SWISS_DEM ?= ../shared/data/switzerland/elev_1km_lv03.tif
+SHARED_DATA ?= ../shared/data
+SWISS_DEM ?= $(SHARED_DATA)/switzerland/elev_1km_lv03.tif
 RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: demo laws test lint test-core test-qgis test-newest-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
+.PHONY: evidence demo laws test lint test-core test-qgis test-newest-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \

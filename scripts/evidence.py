@@ -220,6 +220,7 @@ def nuthatch_sentence() -> str:
 
 
 def main() -> None:
+    OUT.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor(2) as pool:
         rows = [*kite_rows(pool), *pika_rows()]
     table = [

@@ -47,7 +47,7 @@ class Species:
         if not all(trait in self.traits for trait in needed):
             return None
         used = [self.traits[trait] for trait in needed]
-        sources = "; ".join(dict.fromkeys(each.source for each in used))
+        sources = "; ".join(dict.fromkeys(part for each in used for part in each.source.split("; ")))
         return Trait(float(f"{formula(*(each.value for each in used)):.4g}"), "derived", f"{how} ({sources})")
 
     def fledglings(self) -> Trait | None:

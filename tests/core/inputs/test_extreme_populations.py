@@ -42,6 +42,7 @@ EXPECTED = {
         CASES["edges"].with_inputs(lines=replace(HEDGES, geometries=[])),
         {"total_area_m2": 0},
     ),
+    "species, no habitat": (CASES["species"].with_inputs(landcover=cover(NOWHERE)), {"class_count": 1}),
     "foraging, no habitat": (NO_BIRDS, {"total_pairs": 0, "nest_sites": 0}),
     "foraging, extinction": (BIRDS.with_settings(adult_survival=0, juvenile_survival=0), {"total_pairs": 0}),
     "rangedynamics, no habitat": (

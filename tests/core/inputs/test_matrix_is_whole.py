@@ -28,7 +28,11 @@ def test_every_row_is_tested_wherever_it_applies(row):
 @pytest.mark.parametrize("slot", LAYERS, ids=lambda slot: slot.name)
 def test_a_misplaced_layer_would_show(slot):
     source = slot.source
-    if slot.sets_the_grid and getattr(source, "meaning", "extent") != "extent":
+    if slot.case.tool == "species":  # it reads areas, and no places
+        changed = source.holding(source.values.clip(3))
+    elif slot.key == "releases" and slot.case.tool != "rangedynamics":  # any place in a patch is the same
+        changed = replace(source, geometries=source.geometries[:1] * 3)
+    elif slot.sets_the_grid and getattr(source, "meaning", "extent") != "extent":
         changed = source.holding(source.values[::-1, ::-1])
     elif slot.sets_the_grid and hasattr(source, "geometries"):
         changed = source.each(lambda shape: shape.buffer(-100))

@@ -189,6 +189,21 @@ BIRDS = Case(
     "foraging", {"landcover": COVER, "guild_table": GUILDS, "habitat_table": HABITATS}, _SHORT, "nest_sites"
 )
 
+ON_PATCHES = Case(
+    "metapopulation",
+    {"patches": WOODS},
+    {**_SHORT, "spin_up": 0, "cell_size": 300, "detection_radius": 900},
+    "patch_results.capacity_pairs",
+)
+_MANAGED = {
+    "releases": _labelled([Point(at(1.05, 2)), Point(at(6.05, 4)), Point(at(13.3, 3))]),
+    "removals": _labelled(
+        [cells(0.2, 0.2, 2.5, 4.5), cells(10.2, 1.2, 12.5, 5.5), cells(3.2, 7.2, 5.5, 11.5)]
+    ),
+    "barriers": _labelled([LineString([at(x, 0.3), at(x + 0.2, 3), at(x, 6.5)]) for x in (4.4, 7.2, 12.1)]),
+}
+_TERMS = {"release_number": 50, "removal_rate": 0.5, "crossing_chance": 0.1}
+
 CASES = {
     "edges": Case("edges", {"grid": replace(COVER, meaning="extent"), "lines": HEDGES}, {}, "total_area_m2"),
     "foraging": BIRDS.with_inputs(
@@ -275,6 +290,8 @@ CASES = {
         {**_SHORT, "spin_up": 0, "cell_size": 300},
         "patch_results.capacity_pairs",
     ),
+    "metapopulation managed": ON_PATCHES.with_inputs(**_MANAGED).with_settings(**_TERMS),
+    "compare managed": Case("compare", {"baseline": ON_PATCHES, **_MANAGED}, _TERMS, "baseline_value"),
     "phenology": Case("phenology", {"life_table": LIFE_TABLE}, _LIZARDS),
     "phenologytrends": Case("phenologytrends", {"table": DATES}, {"day_zero": "1 January"}),
     "phenologymap": Case(

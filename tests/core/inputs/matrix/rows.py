@@ -51,7 +51,9 @@ def declares(tool, *names):
 
 
 def _holds_edges(_, parameter):
-    return parameter.name in ("edge_rasters", "candidates") or getattr(parameter, "geometry", "") == "line"
+    return parameter.name in ("edge_rasters", "candidates") or (
+        getattr(parameter, "geometry", "") == "line" and parameter.name != "barriers"
+    )
 
 
 _RASTERS, _LAYERS = (RasterInput, CoverInput), (RasterInput, CoverInput, VectorInput)

@@ -35,7 +35,6 @@ def test_density_is_in_its_band(bird, land, hedged, low, high):
     density = (
         ask("foraging", landcover=cover, class_scheme="ukceh", guilds=bird, **hedges)["total_pairs"] / 16
     )
-    print(bird, land, density)
     assert low <= density <= high
 
 
@@ -62,10 +61,10 @@ def test_the_library_has_forty_birds_with_every_trait_and_each_value_has_its_sou
 
 
 def test_the_tables_of_the_species_tool_run_once_they_are_scored(tmp_path):
-    cover = Map(np.kron([[70, 80], [90, 70]], np.ones((40, 40))).astype("u1"), 50).save()
+    cover = Map(np.kron([[71, 82], [93, 71]], np.ones((40, 40))).astype("u1"), 50).save()
     made = run_tool("species", tmp_path, landcover=cover, species="curlew", monitor=Log().monitor)
     scores = made.files["habitat_table"]
-    scores.write_text(scores.read_text("utf-8").replace("class 70,800,0,0", "class 70,800,1,4"), "utf-8")
+    scores.write_text(scores.read_text("utf-8").replace("class 71,800,0,0", "class 71,800,1,4"), "utf-8")
     run = ask(
         "foraging", landcover=cover, habitat_table=scores, guild_table=made.files["guild_table"], replicates=2
     )

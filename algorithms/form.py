@@ -58,6 +58,8 @@ def _definition(parameter: declared.Parameter, *naming: str) -> qgs.QgsProcessin
         return qgs.QgsProcessingParameterFile(*naming, optional=optional, fileFilter=parameter.file_filter)
     if isinstance(parameter, declared.Flag):
         return qgs.QgsProcessingParameterBoolean(*naming, parameter.default)
+    if isinstance(parameter, declared.Extent):
+        return qgs.QgsProcessingParameterExtent(*naming, optional=optional)
     if isinstance(parameter, declared.Crs):
         return qgs.QgsProcessingParameterCrs(*naming, optional=optional)
     if isinstance(parameter, declared.Field) and parameter.parent:

@@ -5,4 +5,4 @@ from ..core.resources import ICONS
 
 def icon_path(name: str) -> str:
     own = ICONS / f"{name}.svg"
-    return str(own if own.exists() else ICONS / "faunascape.svg")
+    return str(own if own.exists() else ICONS.parent / "faunascape.svg")

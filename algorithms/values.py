@@ -64,6 +64,14 @@ class FormReader:
         given = self._parameters[name]
         if isinstance(parameter, declared.Flag):
             return self.read("Boolean", name)
+        if isinstance(parameter, declared.Extent):
+            box, crs = self.read("Extent", name), crs_text(self.read("ExtentCrs", name))
+            if box.isEmpty():
+                return str(given)
+            return (
+                f"{box.xMinimum()},{box.xMaximum()},{box.yMinimum()},{box.yMaximum()}"
+                + f" [{crs}]" * bool(crs)
+            )
         if isinstance(parameter, declared.Crs):
             return crs_text(self.read("Crs", name))
         return given if isinstance(given, (int, float, list)) else self.read("String", name)

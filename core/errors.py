@@ -19,3 +19,7 @@ class MissingPackageError(FaunascapeError):
 
 class CancelledError(FaunascapeError):
     """The user cancelled the run."""
+
+
+class NothingThereError(InputError):
+    """A layer has no value in the area. For one tile of a large map, that is no fault."""

@@ -222,6 +222,11 @@ class Crs(Text):
 
 
 @dataclass(frozen=True)
+class Extent(Text):
+    """A rectangle, as QGIS writes it."""
+
+
+@dataclass(frozen=True)
 class FileInput(Parameter):
     """A path. Data that is already in memory passes through."""
 

@@ -59,11 +59,16 @@ def calibrated(name: str, baseline: Path, ranges: str, **observed: Any) -> Path:
 
 
 def scores_of(test: str, outcome: fs.Outcome) -> list[Row]:
-    names = ("c_index", "mean_deviance", "predicted_over_observed")
     return [
-        (test, row["prediction"], *(float(row[name]) for name in names))
+        (
+            test,
+            row["prediction"],
+            float(row["c_index"]),
+            float(row["mean_deviance"]),
+            float(row["predicted_over_observed"]),
+        )
         for row in read(outcome.files["scores"])
-    ]  # type: ignore[misc]
+    ]
 
 
 def kite_counts(folds: set[str]) -> dict[str, Any]:
@@ -90,6 +95,7 @@ def kite_rows(pool: ProcessPoolExecutor) -> list[Row]:
         "years": 21,
         "threshold": 0.3,
         "max_density": 1,
+        "juvenile_survival": 0.82,
         "search_distance": 2000,
         "rounding": "unbiased",
     }
@@ -106,7 +112,9 @@ def kite_rows(pool: ProcessPoolExecutor) -> list[Row]:
     forecast, *folds = pool.map(kites, ["forecast", *"12345"])
     pooled = [row for outcome in folds for row in read(outcome.files["site_years"])]
     theirs = [
-        row for row in read(DATA / "red_kite/counts.csv") if np.isfinite(column([row], "rangeshiftr_cv")[0])
+        row
+        for row in read(DATA / "red_kite/counts.csv")
+        if np.isfinite(column([row], "rangeshiftr_cv") + column([row], "count"))
     ]
     return [
         (

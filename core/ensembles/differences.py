@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import stdtrit
 
 _UNSEEN_EVENTS = 2
 """A gain and a loss that the replicates may have missed, as in Bonett and Price's (2012) paired proportions."""
@@ -70,12 +70,12 @@ def difference(
         means = [float(values.mean()) if values.size else np.nan for values in (before, after)]
         return Difference(means[0], means[1], np.nan, np.nan)
     error = np.sqrt(before.var(ddof=1) / len(before) + after.var(ddof=1) / len(after))
-    unpaired = float(stats.t.ppf(0.975, len(before) + len(after) - 2) * error)
+    unpaired = float(stdtrit(len(before) + len(after) - 2, 0.975) * error)
     count, margin = len(before), unpaired
     if paired:
         unseen = _UNSEEN_EVENTS * _unseen_square(before, after, event) if changed else 0
         variance = (after - before).var(ddof=1) + unseen / (count - 1)
-        margin = float(stats.t.ppf(0.975, count - 1) * np.sqrt(variance / count))
+        margin = float(stdtrit(count - 1, 0.975) * np.sqrt(variance / count))
     return Difference(float(before.mean()), float(after.mean()), margin, unpaired)
 
 

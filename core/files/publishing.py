@@ -9,17 +9,20 @@ import uuid
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import BinaryIO, Callable
+from typing import BinaryIO, Callable, Union
 
 from ..errors import InputError, OutputError
 from .targets import PARTIAL, require_closed
+
+Contents = Union[bytes, Callable[[Path], None]]
+"""Or what writes a file that is too large to hold."""
 
 _ABANDONED_AFTER_SECONDS = 600
 # Statistics and pyramids that QGIS keeps beside a raster would describe the old one.
 _STALE_SIDECARS = (".aux.xml", ".ovr")
 
 
-def publish(files: Mapping[Path, bytes]) -> None:
+def publish(files: Mapping[Path, Contents]) -> None:
     """Writes every file out of sight, then renames them in order. A failure undoes everything."""
     token = uuid.uuid4().hex[:12]
     staged = {path: path.with_name(f"{PARTIAL}-{token}-{index}") for index, path in enumerate(files)}
@@ -49,7 +52,7 @@ def publish(files: Mapping[Path, bytes]) -> None:
         raise
 
 
-def publish_or_keep(files: Mapping[Path, bytes], folder: Path) -> None:
+def publish_or_keep(files: Mapping[Path, Contents], folder: Path) -> None:
     """If they cannot go into place, the files of `folder` are kept beside it, or else among temporary files."""
     try:
         publish(files)
@@ -67,13 +70,18 @@ def publish_or_keep(files: Mapping[Path, bytes], folder: Path) -> None:
         raise OutputError(f"{error} The finished results are kept in {refuge}.") from None
 
 
-def _culprit(error: OSError, files: Mapping[Path, bytes]) -> str:
+def _culprit(error: OSError, files: Mapping[Path, Contents]) -> str:
     named = [name for name in (error.filename, error.filename2) if isinstance(name, (str, Path))]
     return next((str(name) for name in named if Path(name) in files), "The results")
 
 
-def _write_unseen(path: Path, contents: bytes, open_files: ExitStack) -> Callable[[], None]:
+def _write_unseen(path: Path, contents: Contents, open_files: ExitStack) -> Callable[[], None]:
     """Returns what gives the file its name. On Linux it has none until then, so a kill leaves nothing behind."""
+    if callable(contents):
+        contents(path)
+        with path.open("rb+") as written:
+            os.fsync(written.fileno())
+        return lambda: None
     try:
         descriptors = os.open("/proc/self/fd", os.O_RDONLY)
         open_files.callback(os.close, descriptors)

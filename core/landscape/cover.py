@@ -14,6 +14,7 @@ from .edges import EdgeCover
 from .grid import Floats, Grid, Indices, Mask
 from .kernels import divide
 
+_COUNTABLE = 65_000
 _OF_THE_COVER = ("valid", "mapped", "_legend", "_mixed_cells", "_base_areas")
 
 
@@ -35,6 +36,13 @@ class Landscape:
     @cached_property
     def _legend(self) -> tuple[list[int], NDArray[np.unsignedinteger]]:
         """The codes present, and each cell's place among them. NoData comes last."""
+        low, high = np.fmin.reduce(self.classes, axis=None), np.fmax.reduce(self.classes, axis=None)
+        if high - low < _COUNTABLE:
+            # Counting is several times faster than sorting.
+            steps = np.fmin(self.classes - low, high - low + 1).astype(np.uint16)
+            present = np.bincount(steps.ravel(), minlength=int(high - low) + 2)[:-1] > 0
+            table = np.append(present.cumsum() - 1, present.sum()).astype(np.min_scalar_type(present.sum()))
+            return [int(low) + step for step in np.flatnonzero(present).tolist()], table[steps]
         codes = np.unique(self.classes[self.valid])
         places = np.searchsorted(codes, self.classes).astype(np.min_scalar_type(len(codes)))
         return [int(code) for code in codes], places
@@ -67,6 +75,32 @@ class Landscape:
             for each in (places.ravel(), places.ravel()[self._mixed_cells])
         )
         return (whole - mixed) * float(self.grid.cell_area)
+
+    def crop(self, top: int, left: int, bottom: int, right: int) -> Landscape:
+        def cropped(part: EdgeCover) -> EdgeCover:
+            rows, columns = np.divmod(part.cells, self.grid.columns)
+            kept = (rows >= top) & (rows < bottom) & (columns >= left) & (columns < right)
+            cells = ((rows - top) * (right - left) + columns - left)[kept]
+            return EdgeCover(
+                part.code, cells, part.areas[kept], np.broadcast_to(part.widths, kept.shape)[kept]
+            )
+
+        window = np.s_[top:bottom, left:right]
+        edges, mixture = (
+            tuple(part for part in map(cropped, each) if part.cells.size)
+            for each in (self.edges, self.mixture)
+        )
+        land = Landscape(
+            self.grid.part(top, left, bottom, right),
+            self.classes[window],
+            edges,
+            None if self.elevation is None else self.elevation[window],
+            mixture,
+        )
+        vars(land).update(
+            valid=self.valid[window].copy(), _legend=(self._legend[0], self._legend[1][window].copy())
+        )
+        return land
 
     def with_edges(self, edges: tuple[EdgeCover, ...]) -> Landscape:
         """The same cover, which need not be indexed again, with other edges."""

@@ -10,7 +10,7 @@ from typing import Any, Union
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, NothingThereError
 from ..landscape.cover import Landscape
 from ..landscape.edges import EdgeCover, fit_into_cells, line_cover, subtract
 from ..landscape.features import Features
@@ -82,8 +82,16 @@ def read_landscape(
     others = [heights, *(edge.source for edge in edges), *beside]
     area = StudyArea.around(cover, others, crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(bytes_per_cell)
-    if area_shares:
-        classes, mixture = _read_mixed(area, cover, code_field)
+    land = read_cover(area, cover, code_field, heights, area.grid.size if area_shares else 0)
+    return replace(land, edges=read_edges(area, edges))
+
+
+def read_cover(
+    area: StudyArea, cover: Layer, code_field: str | None, heights: Any, whole_size: int
+) -> Landscape:
+    """Without edges. `whole_size` is the cells of the map of which the area is part, or 0 for no area shares."""
+    if whole_size:
+        classes, mixture = _read_mixed(area, cover, code_field, whole_size)
     else:
         classes, mixture = read_classes(area, cover, code_field), ()
     elevation = None
@@ -95,11 +103,11 @@ def read_landscape(
             for part in mixture
             if (kept := valid.take(part.cells)).any()
         )
-    return Landscape(area.grid, classes, read_edges(area, edges), elevation, mixture)
+    return Landscape(area.grid, classes, (), elevation, mixture)
 
 
 def _read_mixed(
-    area: StudyArea, cover: Layer, code_field: str | None
+    area: StudyArea, cover: Layer, code_field: str | None, whole_size: int
 ) -> tuple[Floats, tuple[EdgeCover, ...]]:
     grid, shapes, codes = area.grid, [], []
     if isinstance(cover, OverlaidLayer) and cover.overlay:
@@ -114,7 +122,7 @@ def _read_mixed(
         own = working_grid(layer.placement, cover.name)
         fine = own if own.cell_size < grid.cell_size * (1 - SAME_PLACE) else grid
     else:
-        fine = grid.split(int(np.clip(math.sqrt(_POLYGON_SAMPLES / grid.size), 1, _MOST_PARTS)))
+        fine = grid.split(int(np.clip(math.sqrt(_POLYGON_SAMPLES / whole_size), 1, _MOST_PARTS)))
         polygons = area.features(cover, "polygon")
         burnt = replace(area, grid=fine).burn(polygons, polygons.numbers(code_field or "", CODE).tolist())
         layer = replace(open_raster(Raster(burnt, fine)), name=cover.name)
@@ -130,6 +138,8 @@ def _read_mixed(
     def classes_on(part: Grid) -> Floats:
         return as_codes(resample(layer, 0, part, "near", area.monitor), layer.name)
 
+    if fine == grid and not shapes:
+        return classes, ()
     mixture = mix(grid, classes, fine, classes_on, (shapes, codes), area.monitor)
     area.outline(classes, cover.name)
     return classes, mixture
@@ -187,12 +197,14 @@ def read_classes(area: StudyArea, cover: Layer, code_field: str | None) -> Float
         stored = area.burn(polygons, polygons.numbers(code_field or "", CODE).tolist())
     classes = as_codes(stored, cover.name)
     if np.isnan(classes).all():
-        raise InputError(f"{cover.name} has no value in any cell of the study area.")
+        raise NothingThereError(f"{cover.name} has no value in any cell of the study area.")
     return classes
 
 
 def as_codes(stored: Floats, name: str) -> Floats:
     classes = np.round(stored)
+    if np.array_equal(classes, stored):
+        return classes
     fractions = stored[np.abs(stored - classes) > _CODE_ROUNDING]
     if fractions.size:
         raise InputError(
@@ -214,7 +226,10 @@ def _open_edge(edge: EdgeRaster | EdgeLines) -> Any:
 
 
 def read_edges(
-    area: StudyArea, edges: Sequence[EdgeRaster | EdgeLines], existing: Sequence[EdgeCover] = ()
+    area: StudyArea,
+    edges: Sequence[EdgeRaster | EdgeLines],
+    existing: Sequence[EdgeCover] = (),
+    fitted: bool = True,
 ) -> tuple[EdgeCover, ...]:
     covers = list(existing)
     for edge in edges:
@@ -231,12 +246,14 @@ def read_edges(
                     )
         else:
             covers += _line_covers(area, edge)
-    fitted, overfull = fit_into_cells(covers, area.grid)
+    if not fitted:
+        return tuple(covers)
+    scaled, overfull = fit_into_cells(covers, area.grid)
     if overfull:
         area.monitor.warn(
             f"Edges cover more than the whole cell in {overfull:,} cells, and were scaled down there."
         )
-    return fitted
+    return scaled
 
 
 def _raster_cover(area: StudyArea, edge: EdgeRaster) -> EdgeCover:

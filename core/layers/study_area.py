@@ -8,7 +8,7 @@ from typing import Union
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, NothingThereError
 from ..landscape.features import Features
 from ..landscape.grid import Bounds, Floats, Grid, Indices, Mask
 from ..memory import require_memory
@@ -99,13 +99,18 @@ class StudyArea:
         """With the CRS that it is taken to have."""
         return replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
 
+    def require_overlap(self, opened: RasterLayer) -> RasterLayer:
+        """Returns it located."""
+        layer = self.located(opened)
+        if source_window(layer, Placement.of(self.grid)) is None:
+            raise self._no_overlap(opened if self.grid.crs is None else layer)
+        return layer
+
     def bands(self, source: RasterSource | RasterLayer, method: str) -> Iterable[Floats]:
         """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas."""
         self.require_memory(_READING_BYTES_PER_CELL)
         opened = open_raster(source, self.grid)
-        layer = self.located(opened)
-        if source_window(layer, Placement.of(self.grid)) is None:
-            raise self._no_overlap(opened if self.grid.crs is None else layer)
+        layer = self.require_overlap(opened)
         if offset_on_layer(layer, self.grid) is None:
             self.monitor.note(
                 f"{layer.name} was resampled ({_METHOD_NAMES[method]}) to {self.grid.cell_size:g} m cells in "
@@ -187,7 +192,7 @@ class StudyArea:
         remaining = valid & ~np.isnan(values)
         lost = int(np.count_nonzero(valid)) - int(np.count_nonzero(remaining))
         if not remaining.any():
-            raise InputError(f"{name} has no value in any cell of the study area.")
+            raise NothingThereError(f"{name} has no value in any cell of the study area.")
         if lost:
             self.monitor.warn(f"{lost:,} cells were left out because {name} has no value there.")
         return remaining
@@ -203,7 +208,7 @@ class StudyArea:
 
     def _no_overlap(self, layer: Layer) -> InputError:
         theirs = describe_bounds(_bounds(layer) or (0, 0, 0, 0))
-        return InputError(
+        return NothingThereError(
             f"{layer.name} does not overlap the study area. It covers {theirs} in {crs_name(layer.crs)}; the "
             f"study area covers {describe_bounds(self.grid.bounds)} in {crs_name(self.grid.crs)}. Check each "
             "layer's CRS."

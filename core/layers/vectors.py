@@ -19,9 +19,10 @@ from ..files.run_records import LAYER_MARK
 from ..files.targets import GEOPACKAGE, require_suffix
 from ..landscape.features import Features, map_coordinates, simple_parts
 from ..landscape.grid import Bounds, Floats
+from ..memory import require_memory
 from ..monitor import Monitor
 from ..tables.reading import read_table
-from .backends import backend, typed_column
+from .backends import BoundsIn, backend, typed_column
 from .projection import parse_crs, same_crs, transformer
 from .rasters import unreadable
 from .records.coordinates import table_as_features
@@ -29,16 +30,20 @@ from .records.coordinates import table_as_features
 VectorSource = Union[str, "os.PathLike[str]", Features]
 """A GeoDataFrame works too."""
 
+_BYTES_PER_STORED_BYTE = 5
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 _MULTI = {"point": MultiPoint, "line": MultiLineString, "polygon": MultiPolygon}
 _TYPE_WORDS = {"point": ("point",), "line": ("line", "curve"), "polygon": ("polygon", "surface")}
 
 
-def open_features(source: VectorSource, kind: str) -> Features:
-    """`kind` (point, line, polygon or any) picks the layer in a file that holds several."""
+def open_features(source: VectorSource, kind: str, within: BoundsIn | None = None) -> Features:
+    """`kind` (point, line, polygon or any) picks the layer in a file that holds several.
+
+    Of a file, only what lies `within` a window is read.
+    """
     if isinstance(source, (str, os.PathLike)):
-        features = _read_file(os.fspath(source), kind)
+        features = _read_file(os.fspath(source), kind, within)
     else:
         features = source if isinstance(source, Features) else _from_frame(source)
     if len(features) and features.attributes and all(shape is None for shape in features.geometries):
@@ -57,7 +62,7 @@ def _from_frame(frame: Any) -> Features:
     return Features(list(frame.geometry), attributes, frame.crs.to_wkt() if frame.crs else None)
 
 
-def _read_file(source: str, kind: str) -> Features:
+def _read_file(source: str, kind: str, within: BoundsIn | None) -> Features:
     path, _, layer = source.partition(LAYER_MARK)
     name = Path(path).name
     if Path(path).suffix.lower() in _TABLES:
@@ -74,7 +79,13 @@ def _read_file(source: str, kind: str) -> Features:
                 f"{name} has these layers with geometry: {', '.join(layers) or 'none'}. "
                 f'Name the one to use as "{name}{LAYER_MARK}NAME".'
             )
-        return replace(backend().read_features(path, layer), name=name)
+        if not within and Path(path).is_file():
+            require_memory(
+                Path(path).stat().st_size * _BYTES_PER_STORED_BYTE / len(layers),
+                f"Reading {name}",
+                "Give a study area (study_area), or clip the layer.",
+            )
+        return replace(backend().read_features(path, layer, within), name=name)
     except OSError as error:
         raise unreadable(path, "a vector layer", error) from None
 

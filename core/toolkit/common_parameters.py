@@ -9,6 +9,7 @@ from ..parameters import (
     CoverInput,
     Crs,
     Declared,
+    Extent,
     Field,
     Flag,
     Number,
@@ -229,3 +230,21 @@ def as_overrides(declared: type[Declared], when_empty: str) -> tuple[Parameter, 
         )
         for parameter in declared.parameters()
     )
+
+
+STUDY_AREA = (
+    VectorInput(
+        "study_area",
+        "Study area",
+        "Only this part of the map is read and reported. Models also simulate a buffer around it.",
+        optional=True,
+        advanced=True,
+    ),
+    Extent(
+        "study_extent",
+        "Study area, as an extent",
+        "West, east, south, north, and optionally [EPSG:27700].",
+        optional=True,
+        advanced=True,
+    ),
+)

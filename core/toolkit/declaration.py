@@ -184,6 +184,8 @@ class Results:
     numbers: dict[str, Any] = field(default_factory=dict)
     """A number, or one for each replicate. NaN where it is undefined."""
     rasters: dict[str, Raster] = field(default_factory=dict)
+    streams: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+    """What writes a map that is too large to hold. `rasters` then has a coarse copy."""
     vectors: dict[str, Features] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     records: dict[str, bytes] = field(default_factory=dict)
@@ -237,6 +239,8 @@ class Answer:
     """The input or raster that says how good the land is, for a rival that knows nothing else."""
     on_patches: str = ""
     """A table of patch, year, abundance, one_run and capacity."""
+    without_chance: tuple[str, str] | None = None
+    """The parameter and value with which the model gives its expected result."""
     noun: str = ""
     """The measure in running text, such as "hens"."""
 
@@ -272,6 +276,9 @@ class Tool:
     corrections: tuple[Correction, ...] = ()
     fillings: Callable[[Species], Fillings] | None = None
     """What its parameter `species` gives to those that are not set. A record holds the values themselves."""
+    mapped_by: tuple[str, ...] = ()
+    """The inputs of which the first that is given sets the map, and is cut to a study area. If `run.py` has a
+    function `reach(job)`, that many metres around it are simulated too."""
     folder: str = ""
     """The package that holds its `run.py`. The registry fills it in."""
 
@@ -325,7 +332,11 @@ class Tool:
         require((*CORE_PACKAGES, *self.packages))
 
     def run(self, job: Job) -> Results:
-        results = importlib.import_module(f"{self.folder}.run").run(job)
+        module = importlib.import_module(f"{self.folder}.run")
+        if job.values.get("study_area") is None and not job.values.get("study_extent"):
+            results = module.run(job)
+        else:
+            results = importlib.import_module(".narrowing", __package__).run_inside(self, module, job)
         if not job.in_study:
             results.answer = importlib.import_module(f"{self.folder}.answer").answer(job, results)
         return results

@@ -46,6 +46,10 @@ def with_terms(features: Features, role: str, values: Mapping[str, Any]) -> Feat
         terms.update(
             {name: _column(features, name, _DECLARED["release_year"]) for name in ("first_year", "last_year")}
         )
+        once = _column(features, "year", _DECLARED["release_year"])
+        terms.update(
+            {name: np.where(np.isnan(terms[name]), once, terms[name]) for name in ("first_year", "last_year")}
+        )
         terms[_SHARED] = np.full(
             len(features), float(values["removal_quota"] is not None and not values["removal_quota_field"])
         )
@@ -103,15 +107,28 @@ def interventions_from(
                 for index, point in enumerate(parts)
             ]
     # Polygons on the same terms are one area, so that it does not matter how they were drawn.
-    areas: dict[tuple[Any, Any], list[BaseGeometry]] = defaultdict(list)
+    areas: dict[tuple[Any, ...], dict[float, list[BaseGeometry]]] = defaultdict(lambda: defaultdict(list))
     for number, layer in enumerate(removals):
         columns = (layer.attributes[name] for name in ("rate", "quota", "first_year", "last_year", _SHARED))
         for row, (shape, rate, quota, first, last, shared) in enumerate(zip(layer.geometries, *columns)):
-            terms = np.where(
+            rate, *years = np.where(
                 np.isnan([rate, first, last]), [1, -np.inf, np.inf], [rate, first, last]
             ).tolist()
             owner = None if np.isnan(quota) else (number, None if shared else row)
-            areas[(terms[0], None if np.isnan(quota) else int(quota), *terms[1:]), owner].append(shape)
-    return Interventions(
-        freed, [Removal(*shares_in(unary_union(shapes)), *terms) for (terms, _), shapes in areas.items()]
-    )
+            areas[(owner, None if np.isnan(quota) else int(quota), *years)][rate].append(shape)
+
+    def removal(by_rate: dict[float, list[BaseGeometry]], *terms: Any) -> Removal:
+        parts = [
+            (places, rate * shares)
+            for rate, shapes in by_rate.items()
+            for places, shares in [shares_in(unary_union(shapes))]
+        ]
+        places, owner = np.unique(np.concatenate([places for places, _ in parts]), return_inverse=True)
+        return Removal(
+            places,
+            np.bincount(owner, np.concatenate([shares for _, shares in parts]), len(places)).astype(float),
+            1,
+            *terms,
+        )
+
+    return Interventions(freed, [removal(by_rate, *key[1:]) for key, by_rate in areas.items()])

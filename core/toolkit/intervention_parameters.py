@@ -69,7 +69,7 @@ REMOVALS = (
         "removals",
         "Removals",
         "Polygons from which adults are taken each year, after the first. Fields first_year and "
-        "last_year limit the years.",
+        "last_year, or year, limit the years.",
         optional=True,
         advanced=True,
     ),
@@ -85,7 +85,7 @@ REMOVALS = (
     _number(
         "removal_quota",
         "Quota",
-        "For all the polygons together. A field gives each its own.",
+        "For all the polygons of the same years together. A field gives each its own.",
         "animals a year",
         "removals",
         10**8,

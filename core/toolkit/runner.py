@@ -18,7 +18,7 @@ import scipy
 from ..ensembles.parameters import draw_seed
 from ..errors import InputError
 from ..files import run_records
-from ..files.publishing import publish_or_keep
+from ..files.publishing import Contents, publish_or_keep
 from ..files.run_records import SUMMARY_NAME
 from ..files.targets import GEOTIFF, refuse_overwriting, require_closed, require_suffix, require_writable
 from ..landscape.features import Features
@@ -145,7 +145,7 @@ def execute(
     )
     tool = tool.with_units(results.units)
     figures = draw_figures(tool, values, results, monitor)
-    contents = {
+    contents: dict[Path, Contents] = {
         **inputs.snapshots,
         **_earlier_edits(tool, files, encoded, listening),
         **{path: encoded[name] for name, path in files.items()},
@@ -224,9 +224,10 @@ def _keeping(kept: list[str], tell: Callable[[str], None]) -> Callable[[str], No
     return listen
 
 
-def _encode_outputs(results: Results, monitor: Monitor) -> dict[str, bytes]:
-    encoded = {
-        name: encode_raster(raster, monitor.step(index, len(results.rasters)).tick)
+def _encode_outputs(results: Results, monitor: Monitor) -> dict[str, Contents]:
+    encoded: dict[str, Contents] = {
+        name: results.streams.get(name)
+        or encode_raster(raster, monitor.step(index, len(results.rasters)).tick)
         for index, (name, raster) in enumerate(results.rasters.items())
     }
     for name, features in results.vectors.items():
@@ -244,7 +245,7 @@ def _warn_of_leftovers(unwritten: list[Path], monitor: Monitor) -> None:
 
 
 def _earlier_edits(
-    tool: Tool, files: Mapping[str, Path], encoded: Mapping[str, bytes], monitor: Monitor
+    tool: Tool, files: Mapping[str, Path], encoded: Mapping[str, Contents], monitor: Monitor
 ) -> dict[Path, bytes]:
     kept = {}
     for output in tool.outputs_of(TableOutput):

@@ -16,6 +16,7 @@ from ..resources import RESOURCES
 
 FLEDGING_SHARE = 0.6
 """Of the eggs laid. No table gives it, so it is illustrative."""
+_LEAST_GROWTH = 1.05
 _QUALIFIERS = ("eurasian", "european", "common", "northern", "western")
 
 
@@ -56,14 +57,44 @@ class Species:
             how, lambda eggs, broods: eggs * broods * FLEDGING_SHARE, "clutch_eggs", "broods_per_year"
         )
 
+    def highest_growth(self) -> float:
+        """By a year, from survival and the age at first breeding alone (Niel and Lebreton 2005).
+
+        >>> round(find_species("nuthatch").highest_growth(), 3), round(1 + (1 - 0.53) ** 0.5, 3)
+        (1.686, 1.686)
+        """
+        adult, age = (self.traits[name].value for name in ("adult_survival", "first_breeding_age"))
+        term = adult * age - adult + age + 1
+        return float(term + (term**2 - 4 * adult * age**2) ** 0.5) / (2 * age)
+
+    def first_year_survival(self) -> Trait | None:
+        """The measured one, unless there is none, or the bird could not replace itself with it."""
+        needed = ("clutch_eggs", "broods_per_year", "adult_survival", "first_breeding_age")
+        eggs, broods, adult, age = (self.traits[name].value for name in needed)
+        recruits = eggs * broods * FLEDGING_SHARE / 2 * adult ** (age - 1)
+
+        def for_growth(growth: float) -> float:
+            return float(growth ** (age - 1) * (growth - adult) / recruits)
+
+        measured = self.measured("first_year_survival")
+        if measured and measured.value >= min(for_growth(_LEAST_GROWTH), adult):
+            return measured
+        how = "what gives the highest growth of Niel and Lebreton (2005), and no more than that of adults"
+        how += (
+            f"; with the table's {measured.value:g} the bird would hardly replace itself" if measured else ""
+        )
+        return self.derived(how, lambda *_: min(for_growth(self.highest_growth()), adult), *needed)
+
     def survival_to_breeding(self) -> Trait | None:
         """For models whose birds breed at one year."""
-        if self.traits["first_breeding_age"].value == 1:
-            return self.measured("first_year_survival")
+        first = self.first_year_survival()
+        if first is None or self.traits["first_breeding_age"].value == 1:
+            return first
         return self.derived(
-            "first-year survival × adult survival for each further year before breeding",
-            lambda first, adult, age: first * adult ** (age - 1),
-            *("first_year_survival", "adult_survival", "first_breeding_age"),
+            f"first-year survival ({first.kind}: {first.source}) × adult survival for each further year "
+            "before breeding",
+            lambda adult, age: first.value * adult ** (age - 1),
+            *("adult_survival", "first_breeding_age"),
         )
 
 
@@ -111,6 +142,21 @@ SPECIES = Text(
     optional=True,
     suggestions=tuple(sorted(each.name for each in library())),
 )
+
+
+def gaps(fillings: Fillings, used: Mapping[str, Any], defaults: object) -> str:
+    """A warning, if another animal's default stands where the library has nothing."""
+    left = [
+        f"{name} ({used[name]:g})"
+        for name, trait in fillings.items()
+        if not trait and used[name] is not None and used[name] == getattr(defaults, name)
+    ]
+    return (
+        f"The library has nothing for {', '.join(left)}, so the default of another bird decides the "
+        "numbers. Set your own."
+        if left
+        else ""
+    )
 
 
 def account(fillings: Fillings, used: Mapping[str, Any], left: Sequence[str] = ()) -> dict[str, list[Any]]:

@@ -29,7 +29,7 @@ def heath():
         "landcover": Map(cover, 50),
         "guilds": "farmland_edge",
         "years": 150,
-        "replicates": many(6, 20),
+        "replicates": many(16, 30),
     }, Shapes(hedges)
 
 

@@ -10,14 +10,14 @@ import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, Callable, Optional, Protocol, cast
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...landscape.features import Features
-from ...landscape.grid import Floats, Grid, Mask
+from ...landscape.grid import Bounds, Floats, Grid, Mask
 from ...monitor import Tick
 from ...packages import is_installed, require
 from ..placement import Placement, Window
@@ -34,7 +34,13 @@ GEOTIFF_OPTIONS = {
     "TILED": "YES",
     "INTERLEAVE": "BAND",
     "BIGTIFF": "IF_SAFER",
+    "NUM_THREADS": "2",
 }
+_WITH_OVERVIEWS = 16_000_000
+"""Cells. QGIS draws a smaller map quickly enough without."""
+Strips = Iterable[tuple[int, int, Floats]]
+BoundsIn = Callable[[Optional[str]], Bounds]
+"""A window, in whichever CRS a layer turns out to have."""
 ANY_METRIC_CRS = "EPSG:3857"
 """GDAL warps only between named systems. Two maps without one both get this."""
 
@@ -68,10 +74,21 @@ class Backend(Protocol):
         self, bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
     ) -> bytes: ...
 
+    def write_geotiff(
+        self,
+        path: str,
+        strips: Strips,
+        count: int,
+        grid: Grid,
+        names: Sequence[str],
+        metadata: Mapping[str, str],
+    ) -> None:
+        """For a map too large to hold. The caller has to make sure that all of it was written."""
+
     def list_layers(self, path: str) -> dict[str, str]:
         """The geometry type of each layer that has one."""
 
-    def read_features(self, path: str, layer: str) -> Features: ...
+    def read_features(self, path: str, layer: str, within: BoundsIn | None = None) -> Features: ...
 
     def encode_geopackage(self, features: Features, layer: str) -> bytes: ...
 
@@ -100,7 +117,7 @@ def warp_options(source: Placement, target: Placement) -> dict[str, str]:
     }
 
 
-def strips_to_write(bands: Floats, tick: Tick) -> Iterable[tuple[int, int, Floats]]:
+def strips_to_write(bands: Floats, tick: Tick) -> Strips:
     """(band, first row, float32 values with NoData filled in), a row of tiles at a time."""
     for band, values in enumerate(bands):
         for top in range(0, len(values), TILE):
@@ -108,6 +125,11 @@ def strips_to_write(bands: Floats, tick: Tick) -> Iterable[tuple[int, int, Float
             strip = values[top : top + TILE].astype(np.float32)
             strip[~np.isfinite(strip)] = NODATA
             yield band, top, strip
+
+
+def overview_levels(grid: Grid) -> list[int]:
+    levels = [4**step for step in range(1, 8) if max(grid.shape) / 4**step >= TILE]
+    return levels if grid.size >= _WITH_OVERVIEWS else []
 
 
 def typed_column(values: Sequence[object]) -> tuple[type, list[Any]]:

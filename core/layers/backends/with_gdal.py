@@ -22,7 +22,10 @@ from . import (
     GEOTIFF_OPTIONS,
     NODATA,
     READ_BLOCK,
+    BoundsIn,
     Header,
+    Strips,
+    overview_levels,
     strips_to_write,
     typed_column,
     warp_options,
@@ -156,25 +159,39 @@ def burn(shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) ->
 def encode_geotiff(
     bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
 ) -> bytes:
-    options = [f"{key}={value}" for key, value in GEOTIFF_OPTIONS.items()]
     with _as_os_errors(), _memory_file(".tif") as path:
-        file = gdal.GetDriverByName("GTiff").Create(
-            path, grid.columns, grid.rows, len(bands), gdal.GDT_Float32, options
-        )
-        file.SetGeoTransform(Placement.of(grid).transform)
-        for key, value in metadata.items():
-            file.SetMetadataItem(key, value)
-        if grid.crs:
-            file.SetSpatialRef(_reference(grid.crs))
-        for band in range(len(bands)):
-            file.GetRasterBand(band + 1).SetNoDataValue(NODATA)
-        for band, name in enumerate(names):
-            file.GetRasterBand(band + 1).SetDescription(name)
-        for band, top, strip in strips_to_write(bands, tick):
-            file.GetRasterBand(band + 1).WriteRaster(0, top, grid.columns, len(strip), strip.tobytes())
-            file.FlushCache()
-        del file
+        write_geotiff(path, strips_to_write(bands, tick), len(bands), grid, names, metadata)
         return _contents(path)
+
+
+def write_geotiff(
+    path: str, strips: Strips, count: int, grid: Grid, names: Sequence[str], metadata: Mapping[str, str]
+) -> None:
+    options = [f"{key}={value}" for key, value in GEOTIFF_OPTIONS.items()]
+    with _as_os_errors():
+        file = gdal.GetDriverByName("GTiff").Create(
+            path, grid.columns, grid.rows, count, gdal.GDT_Float32, options
+        )
+        try:
+            file.SetGeoTransform(Placement.of(grid).transform)
+            for key, value in metadata.items():
+                file.SetMetadataItem(key, value)
+            if grid.crs:
+                file.SetSpatialRef(_reference(grid.crs))
+            for band in range(count):
+                file.GetRasterBand(band + 1).SetNoDataValue(NODATA)
+            for band, name in enumerate(names):
+                file.GetRasterBand(band + 1).SetDescription(name)
+            for band, top, strip in strips:
+                if file.GetRasterBand(band + 1).WriteRaster(
+                    0, top, grid.columns, len(strip), strip.tobytes()
+                ):
+                    raise RuntimeError("a strip could not be written")
+                file.FlushCache()
+            if (levels := overview_levels(grid)) and file.BuildOverviews("AVERAGE", levels):
+                raise RuntimeError("the overviews could not be written")
+        finally:
+            del file
 
 
 def list_layers(path: str) -> dict[str, str]:
@@ -188,22 +205,21 @@ def list_layers(path: str) -> dict[str, str]:
         }
 
 
-def read_features(path: str, layer: str) -> Features:
+def read_features(path: str, layer: str, within: BoundsIn | None = None) -> Features:
     with _as_os_errors():
         file = _open(path, gdal.OF_VECTOR)
         source = file.GetLayerByName(layer)
+        reference = source.GetSpatialRef()
+        # A GeoPackage without a CRS names a placeholder.
+        known = reference is not None and not (reference.GetName() or "").startswith("Undefined")
+        crs = reference.ExportToWkt() if known else None
+        if within:
+            source.SetSpatialFilterRect(*within(crs))
         rows = list(source)
         attributes = {source.GetFIDColumn(): [row.GetFID() for row in rows]} if source.GetFIDColumn() else {}
         for index, field in enumerate(source.schema):
             attributes[field.GetName()] = [row.GetField(index) for row in rows]
-        reference = source.GetSpatialRef()
-        # A GeoPackage without a CRS names a placeholder.
-        known = reference is not None and not (reference.GetName() or "").startswith("Undefined")
-        return Features(
-            [_shape(row.GetGeometryRef()) for row in rows],
-            attributes,
-            reference.ExportToWkt() if known else None,
-        )
+        return Features([_shape(row.GetGeometryRef()) for row in rows], attributes, crs)
 
 
 def _shape(geometry: Any) -> BaseGeometry | None:

@@ -7,10 +7,9 @@ import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
-import pyogrio
-import pyogrio.raw
 import rasterio
 import rasterio.features
 import rasterio.warp
@@ -28,13 +27,17 @@ from . import (
     GEOTIFF_OPTIONS,
     NODATA,
     READ_BLOCK,
+    BoundsIn,
     Header,
+    Strips,
+    overview_levels,
     strips_to_write,
     typed_column,
     warp_options,
 )
 
 NAME = "rasterio"
+_CACHE_BYTES = 256 << 20
 # Warning filters belong to the whole process, so threads take turns.
 _FILTERING = threading.RLock()
 # On Windows, numpy 1 takes int for 32 bits.
@@ -51,6 +54,13 @@ def _as_os_errors() -> Iterator[None]:
             yield
         except (rasterio.errors.RasterioError, RuntimeError) as error:
             raise OSError(str(error.__cause__ or error)) from error
+
+
+def _pyogrio() -> Any:
+    """It brings pandas along, which takes half a second that a run without vectors can spare."""
+    import pyogrio.raw
+
+    return pyogrio
 
 
 def read_header(path: str) -> Header:
@@ -99,38 +109,54 @@ def burn(shapes: Sequence[BaseGeometry], values: Sequence[float], grid: Grid) ->
 def encode_geotiff(
     bands: Floats, grid: Grid, names: Sequence[str], tick: Tick, metadata: Mapping[str, str]
 ) -> bytes:
-    transform = Affine.from_gdal(*Placement.of(grid).transform)
     with _as_os_errors(), rasterio.MemoryFile() as memory:
-        with memory.open(
+        write_geotiff(memory.name, strips_to_write(bands, tick), len(bands), grid, names, metadata)
+        return b"".join(iter(lambda: memory.read(READ_BLOCK), b""))
+
+
+def write_geotiff(
+    path: str, strips: Strips, count: int, grid: Grid, names: Sequence[str], metadata: Mapping[str, str]
+) -> None:
+    transform = Affine.from_gdal(*Placement.of(grid).transform)
+    shape = {"height": grid.rows, "width": grid.columns, "count": count, "dtype": "float32"}
+    with (
+        _as_os_errors(),
+        rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES),
+        rasterio.open(
+            path,
+            "w",
             driver="GTiff",
-            height=grid.rows,
-            width=grid.columns,
-            count=len(bands),
-            dtype="float32",
             crs=grid.crs,
             transform=transform,
             nodata=NODATA,
+            **shape,
             **GEOTIFF_OPTIONS,
-        ) as file:
-            file.update_tags(**metadata)
-            for band, name in enumerate(names):
-                file.set_band_description(band + 1, name)
-            for band, top, strip in strips_to_write(bands, tick):
-                file.write(strip, band + 1, window=((top, top + len(strip)), (0, grid.columns)))
-        return b"".join(iter(lambda: memory.read(READ_BLOCK), b""))
+        ) as file,
+    ):
+        file.update_tags(**metadata)
+        for band, name in enumerate(names):
+            file.set_band_description(band + 1, name)
+        for band, top, strip in strips:
+            file.write(strip, band + 1, window=((top, top + len(strip)), (0, grid.columns)))
+        if levels := overview_levels(grid):
+            file.build_overviews(levels, Resampling.average)
 
 
 def list_layers(path: str) -> dict[str, str]:
     with _as_os_errors():
-        return {name: kind for name, kind in pyogrio.list_layers(path) if kind}
+        return {name: kind for name, kind in _pyogrio().list_layers(path) if kind}
 
 
-def read_features(path: str, layer: str) -> Features:
+def read_features(path: str, layer: str, within: BoundsIn | None = None) -> Features:
     with _as_os_errors():
-        id_column = pyogrio.read_info(path, layer=layer)["fid_column"]
-        meta, ids, wkb, columns = pyogrio.raw.read(
-            path, layer=layer, return_fids=True, datetime_as_string=True
-        )
+        info = _pyogrio().read_info(path, layer=layer)
+        options = {
+            "layer": layer,
+            "return_fids": True,
+            "datetime_as_string": True,
+            "bbox": within and within(info["crs"]),
+        }
+        id_column, (meta, ids, wkb, columns) = info["fid_column"], _pyogrio().raw.read(path, **options)
     attributes = {id_column: ids.tolist()} if id_column else {}
     for name, dtype, column in zip(meta["fields"], meta["dtypes"], columns):
         # Whole numbers and booleans with gaps arrive as floats.
@@ -150,7 +176,7 @@ def encode_geopackage(features: Features, layer: str) -> bytes:
     kinds = {geometry.geom_type for geometry in features.geometries if geometry is not None}
     memory = io.BytesIO()
     with _as_os_errors():
-        pyogrio.raw.write(
+        _pyogrio().raw.write(
             memory,
             shapely.to_wkb(np.array(features.geometries, dtype=object)),
             columns,

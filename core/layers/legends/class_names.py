@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...landscape.features import Features
 from ...parameters import ClassCode
 from ...tables.cells import column_key
 from ..landscapes import CODE, open_raster_or_polygons
@@ -28,6 +29,15 @@ def legend_of(values: Mapping[str, Any]) -> dict[int, CoverClass]:
     if values.get("class_table") or values.get("class_scheme", "auto") != "auto":
         return read_legend(values.get("class_table") or values["class_scheme"])
     cover = open_raster_or_polygons(values["landcover"], values.get("landcover_field"))
+    codes = sampled_codes(cover, values.get("landcover_field"))
+    try:
+        return read_legend(scheme_of(codes, cover.crs or parse_crs(values.get("crs"))))
+    except InputError:
+        return {}
+
+
+def sampled_codes(cover: RasterLayer | Features, field: str | None) -> list[int]:
+    """Those of a few strips, which is enough to tell a product."""
     if isinstance(cover, RasterLayer):
         rows, columns = cover.placement.rows, cover.placement.columns
         height, width = min(rows, 128), min(columns, _WIDEST)
@@ -36,12 +46,8 @@ def legend_of(values: Mapping[str, Any]) -> dict[int, CoverClass]:
             [np.unique(cover.read(0, Window(top, (columns - width) // 2, height, width))) for top in tops]
         )
     else:
-        seen = cover.numbers(values.get("landcover_field") or "", CODE)
-    try:
-        codes = np.unique(seen[np.isfinite(seen)].round()).astype(np.int64).tolist()
-        return read_legend(scheme_of(codes, cover.crs or parse_crs(values.get("crs"))))
-    except InputError:
-        return {}
+        seen = cover.numbers(field or "", CODE)
+    return np.unique(seen[np.isfinite(seen)].round()).astype(np.int64).tolist()
 
 
 def codes_for(parameter: ClassCode, given: Any, values: Mapping[str, Any]) -> Any:

@@ -26,4 +26,5 @@ def answer(job: Job, results: Results) -> str:
         lead = ", among them" if len(names) > _MOST_NAMED else ":"
         held = f"{land} hold about {about(pairs.mean())} breeding pairs {when}{lead} {each}"
     scores = "; the habitat scores are untested" if results.illustrative else ""
-    return f"{held}. {spread_of_runs(pairs)}{scores}."
+    is_exact = job["method"] == "expected" and not job["draw_scores"]
+    return f"{held}. {'That is the expected number, without chance' if is_exact else spread_of_runs(pairs)}{scores}."

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ensembles.differences import difference
-from ...landscape.cover import Landscape
+from ...landscape.grid import Floats
 from .model import Replicate
 from .parameters import ForagingSettings, Guild
-from .resources import ForagingGround
 
 _EMPTY_SOURCES = 0.05
 """With sinks about, this share of the good nest sites standing empty marks a trap."""
 SOME_SINKS = 0.1
 _TREND = 0.02
+SPARSE = 500
 _LEAST_MAPPED = 0.75
 
 
@@ -31,18 +31,24 @@ class Tally(NamedTuple):
     """The sum over sites of the share of their foraging ground that is on the map."""
 
     @classmethod
-    def of(cls, replicate: Replicate, ground: ForagingGround) -> Tally:
-        sites, is_source = replicate.nest_sites, replicate.is_source
-        mapped = (sites * ground.mapped_share(replicate.cells)).sum()
-        return cls(sites.sum(), sites[is_source].sum(), replicate.history.last.pairs[is_source].sum(), mapped)
+    def of(cls, replicate: Replicate, mapped_share: Floats) -> Tally:
+        counted = True if replicate.counted is None else replicate.counted
+        sites, is_source = replicate.nest_sites * counted, replicate.is_source & counted
+        return cls(
+            sites.sum(),
+            sites[is_source].sum(),
+            replicate.history.last.pairs[is_source].sum(),
+            (sites * mapped_share).sum(),
+        )
 
 
 def diagnose(
-    land: Landscape,
+    km2: float,
+    cell_size: float,
     guild: Guild,
     settings: ForagingSettings,
     tallies: Sequence[Tally],
-    series: Sequence[Sequence[int]],
+    series: Sequence[Sequence[float]],
     steady: Sequence[bool],
 ) -> Iterator[str]:
     mean = Tally(*np.mean(tallies, axis=0))
@@ -51,7 +57,12 @@ def diagnose(
         return
     # Sinks are the usual cause of a trend, so the two share a warning.
     course = " ".join(filter(None, [_sinks(mean, settings), _trend(series, steady, settings)]))
-    for problem in (course, _small_map(land, guild, mean), _coarse_cells(land, guild)):
+    for problem in (
+        course,
+        _small_map(km2, guild, mean),
+        _coarse_cells(cell_size, guild),
+        _sparse(series, settings),
+    ):
         if problem:
             yield f"{guild.name}: {problem}"
 
@@ -72,12 +83,13 @@ def _sinks(mean: Tally, settings: ForagingSettings) -> str:
     )
 
 
-def _trend(series: Sequence[Sequence[int]], steady: Sequence[bool], settings: ForagingSettings) -> str:
+def _trend(series: Sequence[Sequence[float]], steady: Sequence[bool], settings: ForagingSettings) -> str:
     """Over the second half of each replicate."""
     middle, last = np.array([(totals[len(totals) // 2], totals[-1]) for totals in series]).T
     years = round(float(np.mean([len(totals) - 1 - len(totals) // 2 for totals in series])))
     trend = difference(middle, last)
-    is_clear = trend.is_clear if len(series) > 2 else trend.change**2 > 4 * trend.baseline * years
+    beyond_chance = trend.is_clear if len(series) > 2 else trend.change**2 > 4 * trend.baseline * years
+    is_clear = beyond_chance or settings.method == "expected"
     figures = f"from {trend.baseline:,.0f} to {trend.scenario:,.0f} pairs in the last {years} years"
     if settings.years is None:
         if all(steady):
@@ -94,8 +106,8 @@ def _trend(series: Sequence[Sequence[int]], steady: Sequence[bool], settings: Fo
     )
 
 
-def _small_map(land: Landscape, guild: Guild, mean: Tally) -> str:
-    km2, mapped = float(land.mapped.sum()) * land.grid.cell_area / 1e6, mean.mapped / mean.sites
+def _small_map(km2: float, guild: Guild, mean: Tally) -> str:
+    mapped = mean.mapped / mean.sites
     if mapped < _LEAST_MAPPED:
         cause = (
             f"{100 * (1 - mapped):.0f} % of the ground on which nests forage lies off it, and is taken to be like "
@@ -111,11 +123,21 @@ def _small_map(land: Landscape, guild: Guild, mean: Tally) -> str:
     )
 
 
-def _coarse_cells(land: Landscape, guild: Guild) -> str:
-    shortest = min(guild.foraging_range, guild.dispersal_range)
-    if land.grid.cell_size <= shortest / 2:
+def _sparse(series: Sequence[Sequence[float]], settings: ForagingSettings) -> str:
+    pairs = float(np.mean([totals[-1] for totals in series]))
+    if settings.method != "expected" or not 1 <= pairs < SPARSE:
         return ""
     return (
-        f"Cells of {land.grid.cell_size:g} m are too large for a range of {shortest:g} m, so the result depends "
+        f"The expected {pairs:,.0f} pairs may be a tenth or more too high, since chance costs sparse birds "
+        "most. Check the total with method simulated."
+    )
+
+
+def _coarse_cells(cell_size: float, guild: Guild) -> str:
+    shortest = min(guild.foraging_range, guild.dispersal_range)
+    if cell_size <= shortest / 2:
+        return ""
+    return (
+        f"Cells of {cell_size:g} m are too large for a range of {shortest:g} m, so the result depends "
         f"on the grid. Use cells of {shortest / 2.5:.3g} m or less (cell_size)."
     )

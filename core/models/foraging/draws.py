@@ -10,7 +10,6 @@ from typing import Callable
 
 import numpy as np
 from numpy.random import Generator
-from scipy import stats
 
 from ...landscape.grid import Counts, Floats, Indices
 
@@ -33,6 +32,8 @@ def poisson(mean: Floats, cells: Indices, rng: Generator) -> Counts:
     large = mean > _SHORT_WALK
     counts = _walk_up(np.where(large, 0, u), np.exp(-mean), lambda k, at: mean[at] / (k + 1))
     if large.any():
+        from scipy import stats  # it takes most of a second
+
         counts[large] = stats.poisson.ppf(u[large], mean[large])
     return counts
 
@@ -47,6 +48,8 @@ def binomial(trials: Counts, chance: float, cells: Indices, rng: Generator) -> C
         np.where(large, 0, u), (1 - chance) ** trials, lambda k, at: odds * (trials[at] - k) / (k + 1)
     )
     if large.any():
+        from scipy import stats
+
         counts[large] = stats.binom.ppf(u[large], trials[large], chance)
     return np.minimum(counts, trials)
 

@@ -202,6 +202,15 @@ class ForagingSettings(Declared):
         options=("sites", "food"),
         advanced=True,
     )
+    method: str = declare(
+        Choice,
+        "Method",
+        "simulated: replicates with chance, as published. expected: the same model without chance, "
+        "which is quick and exact for small changes, but runs high for sparse birds.",
+        "simulated",
+        options=("simulated", "expected"),
+        advanced=True,
+    )
 
 
 SCORES = ByClass(

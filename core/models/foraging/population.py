@@ -10,36 +10,40 @@ from statistics import fmean
 import numpy as np
 from numpy.random import Generator
 
-from ...landscape.grid import Counts, Floats
+from ...landscape.grid import Floats, Mask
 from ...monitor import Tick, ignore
 from . import draws
 from .nest_sites import NestSites
 from .parameters import STEADY_TOLERANCE, STEADY_WINDOW, ForagingSettings, Guild
+
+Amounts = np.ndarray
+"""Whole numbers, or their expected values."""
+_GONE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Season:
     """One year, as a value for each cell that holds nest sites."""
 
-    pairs: Counts
-    fledglings: Counts
-    surviving_adults: Counts
-    surviving_young: Counts
+    pairs: Amounts
+    fledglings: Amounts
+    surviving_adults: Amounts
+    surviving_young: Amounts
     arrivals: Floats
-    pairs_formed: Counts
-    pairs_next_season: Counts
+    pairs_formed: Amounts
+    pairs_next_season: Amounts
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    totals: list[int]
+    totals: list[float]
     """Pairs at the start and after each year."""
     last: Season
     """The season in which the last of `totals` breed."""
     steady: bool
 
 
-def breeding_season(pairs: Counts, sites: NestSites, guild: Guild, rng: Generator) -> Season:
+def breeding_season(pairs: Amounts, sites: NestSites, guild: Guild, rng: Generator) -> Season:
     fledglings = draws.poisson(pairs * sites.productivity, sites.cells, rng)
     adults = draws.binomial(2 * pairs, guild.adult_survival, sites.cells, rng)
     young = draws.binomial(fledglings, guild.juvenile_survival, sites.cells, rng)
@@ -58,37 +62,63 @@ def expected_season(pairs: Floats, sites: NestSites, guild: Guild) -> Floats:
     return np.minimum(sites.disperse(pairs * yearly_growth(sites.productivity, guild)), sites.capacity)
 
 
+def season_without_chance(pairs: Floats, sites: NestSites, guild: Guild) -> Season:
+    fledglings = pairs * sites.productivity
+    adults, young = 2 * pairs * guild.adult_survival, fledglings * guild.juvenile_survival
+    arrivals = sites.disperse(adults + young)
+    return Season(
+        pairs, fledglings, adults, young, arrivals, arrivals / 2, np.minimum(arrivals / 2, sites.capacity)
+    )
+
+
 def run_years(
-    sites: NestSites, guild: Guild, settings: ForagingSettings, rng: Generator, tick: Tick = ignore
+    sites: NestSites,
+    guild: Guild,
+    settings: ForagingSettings,
+    rng: Generator,
+    tick: Tick = ignore,
+    counted: Mask | None = None,
 ) -> History:
-    """Starts with every site occupied, and runs for the years set or until steady."""
-    until_steady = settings.years is None
+    """Starts full, and runs for the years set or until steady. Totals are of `counted` sites."""
+    until_steady, by_chance = settings.years is None, settings.method == "simulated"
     limit = settings.max_years if settings.years is None else settings.years
-    totals = [int(sites.capacity.sum())]
-    season = breeding_season(sites.capacity, sites, guild, rng)
+
+    def season_of(pairs: Amounts) -> Season:
+        return (
+            breeding_season(pairs, sites, guild, rng)
+            if by_chance
+            else season_without_chance(pairs, sites, guild)
+        )
+
+    def total(pairs: Amounts) -> float:
+        return (pairs if counted is None else pairs[counted]).sum().item()
+
+    totals, season = [total(sites.capacity)], season_of(sites.capacity)
     # One replicate wanders too much to show a slow trend, so its twin without chance runs beside it.
     expected: Floats = sites.capacity.astype(np.float64)
-    trend = [float(expected.sum())]
+    trend = [total(expected)]
     for year in range(limit):
         if until_steady:
-            if is_steady(totals, trend):
+            if is_steady(totals, trend) and (
+                totals[-1] >= _GONE or trend[-1] < _GONE or not season.pairs.any()
+            ):
                 break
-            expected = expected_season(expected, sites, guild)
-            trend.append(float(expected.sum()))
+            expected = expected_season(expected, sites, guild) if by_chance else season.pairs_next_season
+            trend.append(total(expected))
         tick(year / (year + STEADY_WINDOW) if until_steady else year / limit)
-        season = breeding_season(season.pairs_next_season, sites, guild, rng)
-        totals.append(int(season.pairs.sum()))
+        season = season_of(season.pairs_next_season)
+        totals.append(total(season.pairs))
     return History(totals, season, until_steady and is_steady(totals, trend))
 
 
-def is_steady(totals: Sequence[int], expected: Sequence[float]) -> bool:
+def is_steady(totals: Sequence[float], expected: Sequence[float]) -> bool:
     """Extinct, or the expected pairs have stopped changing and the real ones change no more than by chance.
 
     >>> wandering = [100, *[80, 82] * 10]
     >>> is_steady(wandering, [81] * 21), is_steady(wandering, range(100, 79, -1))
     (True, False)
     """
-    if totals[-1] == 0:
+    if totals[-1] < _GONE:
         return True
     if len(totals) <= 2 * STEADY_WINDOW:
         return False

@@ -50,19 +50,22 @@ class ForagingGround:
         self._known: tuple[Floats, Floats] | None = None
 
     def resources(self, land: Landscape, guild: Guild, may_nest: Mask, tick: Tick = ignore) -> Resources:
-        nests_at_best = guild.max_nest_density * land.grid.cell_area / 1e4
-        nesting = land.score({code: score.nesting * nests_at_best for code, score in guild.habitats.items()})
-        for edge in land.edges:
-            if (score := guild.habitats.get(edge.code)) and score.nests_per_km is not None:
-                by_area = score.nesting * guild.max_nest_density / 1e4
-                added = edge.areas * (score.nests_per_km / 1000 / edge.widths - by_area)
-                nesting.ravel()[edge.cells] = np.maximum(nesting.take(edge.cells) + added, 0)
+        nesting, foraging = nesting_map(land, guild), foraging_map(land, guild)
         nesting *= may_nest
-        foraging = land.score({code: score.foraging for code, score in guild.habitats.items()})
+        return self.resources_from(nesting, foraging, tick)
+
+    def resources_from(self, nesting: Floats, foraging: Floats, tick: Tick = ignore) -> Resources:
         in_reach = self._spread(foraging, tick, self._known)
         if self._remember and self._known is None:
             self._known = foraging, in_reach
         return Resources(nesting, foraging, in_reach / self._share_on_land)
+
+    def worth_of_food(self, worth_of_gathered: Floats) -> Floats:
+        """The transpose of gathering: what a unit of forage in each cell is worth, from what it is at the nests."""
+        scaled = worth_of_gathered / self._share_on_land
+        return self._spread(np.maximum(scaled, 0)) - (
+            self._spread(np.maximum(-scaled, 0)) if scaled.min() < 0 else 0
+        )
 
     def mapped_share(self, cells: Indices) -> Floats:
         """How much of the ground on which a nest in each cell forages is on the map."""
@@ -75,16 +78,47 @@ class ForagingGround:
         return rate
 
 
+def nesting_map(land: Landscape, guild: Guild) -> Floats:
+    nests_at_best = guild.max_nest_density * land.grid.cell_area / 1e4
+    nesting = land.score({code: score.nesting * nests_at_best for code, score in guild.habitats.items()})
+    for edge in land.edges:
+        if (score := guild.habitats.get(edge.code)) and score.nests_per_km is not None:
+            by_area = score.nesting * guild.max_nest_density / 1e4
+            added = (
+                edge.areas * (score.nests_per_km / 1000 / edge.widths - by_area) * land.valid.take(edge.cells)
+            )
+            nesting.ravel()[edge.cells] = np.maximum(nesting.take(edge.cells) + added, 0)
+    return nesting
+
+
+def foraging_map(land: Landscape, guild: Guild) -> Floats:
+    return land.score({code: score.foraging for code, score in guild.habitats.items()})
+
+
+def _log_spread(guild: Guild) -> float:
+    return max(
+        math.sqrt(math.log(0.5 + 0.5 * math.sqrt(1 + 4 * guild.growth_b**2 / guild.growth_a**2))), 1e-12
+    )
+
+
+def productivity_slope(gathered: Floats, guild: Guild) -> Floats:
+    """Further chicks for each further unit of forage."""
+    food, sigma = np.maximum(gathered, 1e-100), _log_spread(guild)
+    return (
+        guild.chicks_per_year
+        * np.exp(-0.5 * (np.log(food / guild.growth_a) / sigma) ** 2)
+        / (math.sqrt(2 * math.pi) * sigma * food)
+    )
+
+
 def productivity(gathered: Floats, guild: Guild) -> Floats:
     """Chicks per pair: a lognormal CDF of forage, with median a and standard deviation b (growth.func).
 
     >>> float(productivity(np.array(0.2), Guild("any", {}, chicks_per_year=6)))
     3.0
     """
-    a, b = guild.growth_a, guild.growth_b
-    sigma = math.sqrt(math.log(0.5 + 0.5 * math.sqrt(1 + 4 * b**2 / a**2)))
     with np.errstate(divide="ignore"):
-        return guild.chicks_per_year * ndtr(np.log(gathered / a) / max(sigma, 1e-12))
+        return guild.chicks_per_year * ndtr(np.log(gathered / guild.growth_a) / _log_spread(guild))
 
 
 def draw_habitats(guild: Guild, rng: Generator) -> dict[int, HabitatScore]:

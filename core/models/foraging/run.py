@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from typing import Any, cast
@@ -11,58 +12,58 @@ from ...ensembles.one_run import ONE_RUN, with_one_run
 from ...ensembles.parameters import Replication
 from ...landscape.cover import Landscape
 from ...landscape.features import Features
-from ...landscape.grid import Counts, Indices, Raster
-from ...layers.landscapes import read_edges, read_landscape
+from ...landscape.grid import Counts, Floats, Grid, Raster, block_sums
+from ...layers.legends.class_names import sampled_codes
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...layers.vectors import open_features
+from ...memory import memory_limit
 from ...report.contents import Chart, Columns
 from ...report.words import listed, plain
-from ...resources import HEDGE_CODE
-from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM, EDGE_LAYERS, LANDCOVER, LANDCOVER_FIELD
 from ...toolkit.declaration import Job, Results, Scene
-from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
+from ...toolkit.narrowing import inside_cells
 from ...toolkit.series import BAND_CAPTION, band_series
 from .diagnosis import SOME_SINKS
-from .inputs.bird_tables import read_scores
 from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table, species_table
-from .parameters import ForagingSettings
+from .inputs.land import open_sources, read_land, read_tiles
+from .parameters import ForagingSettings, Guild
 from .simulate import BYTES_PER_CELL, MAP_BYTES_PER_CELL, ForagingResult, simulate_foraging
+from .tiled.run import Simulated, cells_merged, run_in_tiles
+from .tiled.summaries import coarsened
 
 ByGuild = dict[str, ForagingResult]
+_DISPERSAL_RANGES = 4
+_SCORE_MAPS = ("foraging_resources", "forage_gathered")
+
+
+def reach(job: Job) -> float:
+    """What lies farther off has under a hundredth of the weight in feeding, and little more in dispersal."""
+    # The ranges do not depend on the legend, which is not known before the map is read.
+    any_legend = {"class_scheme": "ukceh", "class_table": None, "scores": None}
+    guilds, _ = choose_guilds(Job({**job.values, **any_legend}, job.monitor), list, None)
+    return max(
+        math.log(100) * guild.foraging_range + _DISPERSAL_RANGES * guild.dispersal_range for guild in guilds
+    )
 
 
 def run(job: Job) -> Results:
     zones = None if job["zones"] is None else open_features(job["zones"], "polygon")
-    land = _landscape(job, zones)
-    guilds, class_names = choose_guilds(job, land)
-    area = StudyArea(land.grid, job.monitor, job["crs"])
-    area.require_memory(
-        BYTES_PER_CELL + (len(guilds) - 1) * MAP_BYTES_PER_CELL, f"{SMALLER_MAP} Or run fewer guilds at once."
-    )
+    sources = open_sources(job, zones)
+    area = replace(sources.area, monitor=job.monitor)
     zones = None if zones is None else area.features(zones, "polygon")
-    zone_cells = [] if zones is None else area.cells_within(zones)
-    settings, replication = ForagingSettings.pick(job.values), Replication.pick(job.values)
-    by_guild = {
-        guild.name: simulate_foraging(
-            land,
-            guild,
-            settings,
-            replication,
-            zones=zone_cells,
-            score_missing_zero=job["score_missing_zero"],
-            maps=job.needs_maps,
-            cache=None if job.needs_maps else job.cache,
-            batches=job.batches,
-            monitor=job.monitor.step(index, len(guilds)),
-        )
-        for index, guild in enumerate(guilds)
-    }
+    land = None if job["tile_size"] or not _fits(area.grid, 1) else read_land(job, sources)
+    guilds, class_names = choose_guilds(
+        job,
+        lambda: land.codes if land else sampled_codes(sources.cover, job["landcover_field"]),
+        area.grid.crs,
+    )
+    if land and _fits(area.grid, len(guilds)):
+        simulated = _run_whole(job, land, guilds, zones)
+    else:
+        land, simulated = None, run_in_tiles(job, read_tiles(job, sources), guilds, zones)
+    by_guild = simulated.by_guild
     total_pairs = np.sum([result.total_pairs for result in by_guild.values()], axis=0)
     nest_sites = np.sum([result.nest_sites for result in by_guild.values()], axis=0)
     sinks = np.sum([cast(Counts, result.sink_sites) for result in by_guild.values()], axis=0)
-    rasters = _one_band_a_guild(by_guild, land)
-    if rasters:
-        rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))
     return Results(
         numbers={
             "total_pairs": total_pairs,
@@ -71,12 +72,13 @@ def run(job: Job) -> Results:
             "sink_share": sinks / np.where(nest_sites, nest_sites, np.nan),
             "years": np.max([result.years for result in by_guild.values()], axis=0),
         },
-        rasters=rasters,
-        vectors={} if zones is None else {"zone_totals": _zone_totals(zones, zone_cells, by_guild, land)},
+        rasters=simulated.rasters,
+        streams=simulated.streams,
+        vectors={} if zones is None else {"zone_totals": _zone_totals(zones, simulated.zone_km2, by_guild)},
         tables={
             "guild_totals": _guild_totals(by_guild),
             "guild_parameters": parameter_table(job, guilds),
-            "class_scores": score_table(land, guilds, class_names),
+            "class_scores": score_table(simulated.class_areas, guilds, class_names),
             "series": _series(by_guild),
             **({"species_values": species_table(job, guilds[0])} if job["species"] else {}),
         },
@@ -85,7 +87,7 @@ def run(job: Job) -> Results:
         scene=Scene(left_out=() if (sinks > SOME_SINKS * nest_sites).any() else ("sink_nests",)),
         subject=listed([plain(name) for name in by_guild]),
         facts={
-            "km2": float(land.mapped.sum(dtype=np.float64)) * land.grid.cell_area / 1e6,
+            "km2": simulated.km2,
             "unsteady": job["years"] is None
             and any(each.years.max() >= job["max_years"] for each in by_guild.values()),
         },
@@ -93,40 +95,61 @@ def run(job: Job) -> Results:
     )
 
 
-def _landscape(job: Job, zones: Features | None) -> Landscape:
-    def read() -> tuple[Landscape, list[str]]:
-        warnings: list[str] = []
-        land = read_landscape(
-            job["landcover"],
-            edges=edge_layers(job, HEDGE_CODE if _scores_hedges(job) else None),
-            dem=job["dem"],
-            code_field=job["landcover_field"],
-            cell_size=job["cell_size"],
-            crs=job["crs"],
-            beside=[zones],
-            bytes_per_cell=BYTES_PER_CELL,
-            monitor=replace(job.monitor, warn=warnings.append),
+def _fits(grid: Grid, guilds: int) -> bool:
+    return grid.size * (BYTES_PER_CELL + (guilds - 1) * MAP_BYTES_PER_CELL) <= memory_limit()
+
+
+def _run_whole(job: Job, land: Landscape, guilds: list[Guild], zones: Features | None) -> Simulated:
+    area, inside = StudyArea(land.grid, job.monitor), inside_cells(job, land.grid)
+    area.require_memory(
+        BYTES_PER_CELL + (len(guilds) - 1) * MAP_BYTES_PER_CELL, f"{SMALLER_MAP} Or run fewer guilds at once."
+    )
+    zone_cells, merged = [] if zones is None else area.cells_within(zones), cells_merged(job, land.grid) or 1
+    by_guild = {
+        guild.name: simulate_foraging(
+            land,
+            guild,
+            ForagingSettings.pick(job.values),
+            Replication.pick(job.values),
+            zones=zone_cells,
+            inside=inside,
+            score_missing_zero=job["score_missing_zero"],
+            maps=job.needs_maps,
+            cache=None if job.needs_maps else job.cache,
+            batches=job.batches,
+            monitor=job.monitor.step(index, len(guilds)),
         )
-        return land, warnings
+        for index, guild in enumerate(guilds)
+    }
+    rasters = _one_band_a_guild(by_guild, land)
+    if rasters:
+        rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))
+    if not job.in_study:
+        rasters = {
+            name: _merged(name, raster, merged)
+            for name, raster in rasters.items()
+            if name in (job["maps"] or rasters)
+        }
+    km2 = land.grid.cell_area / 1e6
+    mapped = (land.mapped if inside is None else land.mapped[inside]).sum(dtype=np.float64)
+    zone_km2 = np.array([land.mapped.ravel()[cells].sum(dtype=float) for cells in zone_cells]) * km2
+    return Simulated(by_guild, rasters, land.class_areas, float(mapped) * km2, zone_km2, {})
 
-    land, warnings = job.cache.get(
-        "landscape",
-        [job[item.name] for item in (LANDCOVER, LANDCOVER_FIELD, DEM, CELL_SIZE, CRS, *EDGE_LAYERS)],
-        read,
+
+def _merged(name: str, raster: Raster, merged: int) -> Raster:
+    """Numbers in a cell are summed, densities spread over the new cell, and scores averaged."""
+    if merged == 1:
+        return raster
+    grid = coarsened(raster.grid, merged)
+    padding = [(0, 0), *((0, new * merged - old) for new, old in zip(grid.shape, raster.grid.shape))]
+    bands = np.pad(raster.bands ** (2 if name == "pairs_sd" else 1), padding, constant_values=np.nan)
+    sums, known = (
+        np.array([block_sums(band, merged) for band in each])
+        for each in (np.nan_to_num(bands), np.isfinite(bands))
     )
-    for message in warnings:
-        job.monitor.warn(message)
-    changes = job.values.get(EDGE_CHANGES)
-    return (
-        land.with_edges(read_edges(StudyArea(land.grid, job.monitor, job["crs"]), changes, land.edges))
-        if changes
-        else land
-    )
-
-
-def _scores_hedges(job: Job) -> bool:
-    table = job["habitat_table"]
-    return table is None or all(HEDGE_CODE in habitats for habitats in read_scores(table).values())
+    over = known if name in _SCORE_MAPS else merged**2 if name.startswith("pair_density") else 1
+    values = (sums / np.where(known, over, np.nan)) ** (0.5 if name == "pairs_sd" else 1)
+    return Raster(values.astype(np.float32), grid, raster.band_names)
 
 
 def _one_band_a_guild(by_guild: ByGuild, land: Landscape) -> dict[str, Raster]:
@@ -141,12 +164,7 @@ def _one_band_a_guild(by_guild: ByGuild, land: Landscape) -> dict[str, Raster]:
     }
 
 
-def _zone_totals(zones: Features, zone_cells: list[Indices], by_guild: ByGuild, land: Landscape) -> Features:
-    km2 = (
-        np.array([land.mapped.ravel()[cells].sum(dtype=float) for cells in zone_cells])
-        * land.grid.cell_area
-        / 1e6
-    )
+def _zone_totals(zones: Features, km2: Floats, by_guild: ByGuild) -> Features:
     pairs = np.sum([result.zone_pairs for result in by_guild.values()], axis=0)
     totals: dict[str, Any] = {
         "mapped_km2": km2,

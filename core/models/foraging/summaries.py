@@ -52,7 +52,7 @@ class ForagingMaps:
                 np.float32
             )
         }
-        if self._model.fixed_resources is None:
+        if self._model.fixed_resources is None and replicate.resources:
             maps.update(self._resource_maps(replicate.resources, self._on_map(replicate.cells, pairs)))
         return maps
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...ensembles.parameters import Replication
-from ...parameters import Choice, TableInput, Text, VectorInput
+from ...parameters import Choice, Number, TableInput, Text, VectorInput
 from ...report.styles import BLUES, COUNTS, MAGMA, SPREAD, Style
 from ...resources import CLASS_SCHEMES, SCHEME_TITLES
 from ...toolkit.common_parameters import (
@@ -14,6 +14,7 @@ from ...toolkit.common_parameters import (
     LANDCOVER_FIELD,
     SCORE_MISSING_ZERO,
     SPECIES_VALUES,
+    STUDY_AREA,
     as_overrides,
     one_run_of,
 )
@@ -33,6 +34,18 @@ from .parameters import SCORES, ForagingSettings, Guild
 DEFAULT_PRESETS = ("woodland_specialist", "woodland_generalist", "farmland_edge")
 _SPECIES = ("nuthatch", "robin", "yellowhammer", "skylark")
 
+_MAPS = (
+    *("pair_density", "pair_density_sd", "pairs", "one_run", "sink_nests", "pairs_sd", "nesting_resources"),
+    *(
+        "foraging_resources",
+        "forage_gathered",
+        "foraging_rate",
+        "nest_sites_map",
+        "fledglings",
+        "surviving_adults",
+    ),
+    *("surviving_young", "arrivals", "pairs_formed", "pairs_next_season"),
+)
 _FORAGE = Style(BLUES)
 _PAIRS = RasterOutput(
     "pairs", "Pairs this season", "Pairs that breed after the last simulated year.", "per cell"
@@ -59,6 +72,7 @@ TOOL = Tool(
         noun="pairs",
         habitat="nesting_resources",
         draws="draw_scores",
+        without_chance=("method", "expected"),
         trap="That is an ecological trap: birds are drawn to nest sites that cannot feed their chicks. Add food "
         "beside the nests, or set settlement to food if your birds choose by it.",
     ),
@@ -127,8 +141,39 @@ TOOL = Tool(
         replace(DEM, optional=True, advanced=True, help="For the elevation limits."),
         *ForagingSettings.parameters(),
         *as_overrides(Guild, "Empty: each guild's own."),
+        Choice(
+            "maps",
+            "Maps to write",
+            "Empty: all, or for a map that is run in tiles pair_density and pairs.",
+            optional=True,
+            many=True,
+            advanced=True,
+            options=_MAPS,
+        ),
+        Number(
+            "map_cell_size",
+            "Cell size of the maps",
+            "A multiple of the run's. Empty: the run's, or in tiles as large as keeps a map within 50 million cells.",
+            optional=True,
+            unit="m",
+            low=0,
+            above_low=True,
+            advanced=True,
+        ),
+        Number(
+            "tile_size",
+            "Side of a tile",
+            "It does not change the result. Empty: tiles only where the map does not fit in memory.",
+            optional=True,
+            unit="cells",
+            whole=True,
+            low=8,
+            advanced=True,
+        ),
         *Replication.parameters(),
+        *STUDY_AREA,
     ),
+    mapped_by=("landcover",),
     outputs=(
         RasterOutput(
             "pair_density",

@@ -11,6 +11,7 @@ from ...landscape.grid import Floats
 from . import rates
 from .parameters import MovingClimate, PatchBird
 
+_SLOW_GROWTH = 1.05
 _LARGEST_CHECKED = 300
 _NEAR = 0.25
 """Of the longest flight."""
@@ -48,4 +49,20 @@ def unlinked_neighbours_problem(shapes: Sequence[BaseGeometry], centres: np.ndar
                 f"Two patches lie {gap:,.0f} m apart, but as discs they have no link: their centres are "
                 f"{apart[first, second]:,.0f} m apart, beyond the longest flight. Set shapes to outlines."
             )
+    return ""
+
+
+def rates_problem(bird: PatchBird) -> str:
+    growth = bird.survival_best + bird.recruits_best_empty / 2
+    if growth < _SLOW_GROWTH:
+        return (
+            f"Even in an empty patch with the best climate, the birds grow by a factor of only {growth:.2f} "
+            "a year, before any die in dispersal. So the rates decide the end: check survival_best and "
+            "recruits_best_empty."
+        )
+    if bird.survival_worst > bird.survival_best or bird.recruits_best_full > bird.recruits_best_empty:
+        return (
+            "The birds do better in the worst climate than in the best, or in a full patch than in an "
+            "empty one. Check survival_worst and recruits_best_full."
+        )
     return ""

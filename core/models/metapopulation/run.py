@@ -1,10 +1,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from shapely.geometry import LineString
+from shapely.prepared import prep
 
 from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
@@ -15,8 +17,9 @@ from ...layers.study_area import StudyArea
 from ...monitor import Monitor
 from ...report.contents import Columns
 from ...toolkit.declaration import HABITAT_CHANGES, Job, Results
+from ...toolkit.narrowing import REGION
 from ...toolkit.series import band_chart, series_table, trend_table
-from ...toolkit.species import account, find_species
+from ...toolkit.species import account, find_species, gaps
 from .inputs.interventions import read_interventions
 from .inputs.network import PatchNetwork, changed_patches, read_patch_network
 from .inputs.traits import NEVER_FILLED, fillings
@@ -41,8 +44,21 @@ _MOST_ROWS = 20_000
 _CHANGES = ("range_change", "colonisation_year", "loss_year")
 
 
+def reach(job: Job) -> float:
+    return job["max_distance"] * job["dispersal_rounds"]
+
+
 def run(job: Job) -> Results:
     network = _network(job)
+    if region := job.values.get(REGION):
+        outline = prep(region.outline_in(network.grid.crs))
+        network = replace(
+            network,
+            inside=np.array(
+                [outline.intersects(shape.representative_point()) for shape in network.patches.geometries],
+                bool,
+            ),
+        )
     interventions, barriers = read_interventions(job, network)
     settings = MetapopulationSettings.pick(job.values)
     StudyArea(network.grid).require_memory(
@@ -83,7 +99,11 @@ def run(job: Job) -> Results:
             "optimum_position": result.optimum_position,
             "climate_speed": result.climate_speed,
         },
-        facts={"years": years, "series": series, "patches": len(names)},
+        facts={
+            "years": years,
+            "series": series,
+            "patches": len(names) if network.inside is None else int(network.inside.sum()),
+        },
         preset_values={"spin_up": SPIN_UP} if job["spin_up"] is None and network.start is None else {},
         tables={"series": series_table(years, series), "trends": trend_table(years, series)},
         charts=[
@@ -111,6 +131,8 @@ def run(job: Job) -> Results:
     if job["species"]:
         bird = find_species(job["species"])
         results.subject = bird.name
+        if problem := gaps(fillings(bird), job.values, PatchBird()):
+            job.monitor.warn(problem)
         results.tables["species_values"] = account(fillings(bird), job.values, NEVER_FILLED)
     return results
 
@@ -144,6 +166,9 @@ def _add_maps(
             "patch_results": _patches(network, result, names),
             "links": _links(network, result, names, job.monitor),
         }
+        if network.inside is not None:
+            own = np.flatnonzero(network.hand_back(network.inside)).tolist()
+            results.vectors["patch_results"] = results.vectors["patch_results"].select(own)
 
 
 def _patch_series(

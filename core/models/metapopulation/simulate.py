@@ -21,7 +21,7 @@ from ...monitor import QUIET, Monitor, Tick
 from . import rates
 from .barriers import Barrier, across
 from .connectivity import Links, disc_links, outline_links
-from .diagnosis import is_short, short_map_problem, unlinked_neighbours_problem
+from .diagnosis import is_short, rates_problem, short_map_problem, unlinked_neighbours_problem
 from .inputs.network import PatchNetwork
 from .model import BYTES_PER_PATCH, MetapopulationModel
 from .parameters import SPIN_UP, MetapopulationSettings, MovingClimate, PatchBird
@@ -104,7 +104,12 @@ def simulate_metapopulation(
     position, start = climate_positions(network, climate)
     links = _links(network, _with_cropped_range(bird, network, monitor), settings, monitor.part(0, 0.2).tick)
     if barriers:
-        links = across(links, network.centres, barriers, monitor.part(0.2, 0.2).tick)
+        free, links = links, across(links, network.centres, barriers, monitor.part(0.2, 0.2).tick)
+        if (free.probability == links.probability).all():
+            monitor.warn(
+                "The barriers cut no link between patches, so they do nothing. Check their place and "
+                "their chance of crossing."
+            )
     model = MetapopulationModel(
         np.maximum(room_ha, 1e-12), position, links, bird, network.quality, network.start
     )
@@ -112,6 +117,7 @@ def simulate_metapopulation(
         monitor.warn(f"No patch has the {bird.territory_area:g} ha that a pair needs (territory_area).")
     short = is_short(position, bird, climate, settings.years)
     for problem in (
+        rates_problem(bird),
         short and short_map_problem(position, climate, settings.years),
         settings.shapes == "discs"
         and unlinked_neighbours_problem(network.patches.geometries, network.centres, bird),
@@ -137,11 +143,12 @@ def simulate_metapopulation(
                 censuses.append((occupied, year.birds.take(occupied)))
             if index:
                 flights += np.bincount(year.flights, minlength=len(flights))
+            own = year.birds if network.inside is None else year.birds * network.inside
             measured.append(
                 [
-                    year.birds.sum(),
-                    len(occupied),
-                    *_extent(year.birds.take(order), *places),
+                    own.sum(),
+                    int(np.count_nonzero(own)),
+                    *_extent(own.take(order), *places),
                     *(getattr(year, name) for name in _LEDGER),
                 ]
             )

@@ -11,6 +11,7 @@ from ...toolkit.common_parameters import (
     RANGE_CHANGE_MAPS,
     SERIES,
     SPECIES_VALUES,
+    STUDY_AREA,
     TRENDS,
     VIABILITY_HEADLINES,
     one_run_of,
@@ -128,7 +129,9 @@ TOOL = Tool(
         replace(CELL_SIZE, help="Of the result rasters. Empty: about 400,000 cells in all."),
         CRS,
         *Replication.parameters(),
+        *STUDY_AREA,
     ),
+    mapped_by=("patches",),
     outputs=(
         VectorOutput(
             "patch_results",

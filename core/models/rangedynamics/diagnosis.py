@@ -58,10 +58,13 @@ def capacity_problems(unrounded: float, rounded: float, suitability: Suitability
         )
 
 
-def realised_growth(population: Floats) -> Floats:
-    """For each run: all years' hens over those of the years before."""
+def realised_growth(series: Mapping[str, Floats]) -> Floats:
+    """For each run: all years' hens, before people moved any, over those of the years before."""
+    population = series["population"]
     before = population[:, :-1].sum(axis=1)
-    return population[:, 1:].sum(axis=1) / np.where(before, before, np.nan)
+    return (population - series["released"] + series["removed"])[:, 1:].sum(axis=1) / np.where(
+        before, before, np.nan
+    )
 
 
 def share_without_room(series: Mapping[str, Floats]) -> Floats:
@@ -69,7 +72,9 @@ def share_without_room(series: Mapping[str, Floats]) -> Floats:
     return series["without_room"][:, 1:].sum(axis=1) / np.where(flown, flown, np.nan)
 
 
-def course_problem(species: RangeSpecies, unforced: Mapping[str, Floats] | None, start_is_real: bool) -> str:
+def course_problem(
+    species: RangeSpecies, unforced: Mapping[str, Floats] | None, start_is_real: bool, had_hens: bool = True
+) -> str:
     """Whether something other than the maps decides the end. `unforced` is a run under constant climate."""
     growth, said = nominal_growth(species), []
     if growth < _SLOW_GROWTH:
@@ -94,7 +99,12 @@ def course_problem(species: RangeSpecies, unforced: Mapping[str, Floats] | None,
                 f"{100 * lost:.0f} % of dispersers find no room. That change comes from the start and the rates, "
                 "not from the climate."
             )
-    elif unforced is not None and unforced["capacity"].any() and unforced["population"].shape[1] > 1:
+    elif (
+        unforced is not None
+        and had_hens
+        and unforced["capacity"].any()
+        and unforced["population"].shape[1] > 1
+    ):
         said.append("Under a constant climate no hen is left after the first year.")
     remedy = (
         "Check survival and breeding against your population's trend, vary them (parameter_sets), and quote "

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 from numpy.random import Generator
-from scipy import optimize, stats
+from scipy import optimize
+from scipy.special import binom, gammaln
 
 from ...landscape.grid import Counts, Floats, Indices
 from .parameters import RangeSpecies
@@ -85,7 +86,14 @@ def daughter_chances(species: RangeSpecies, leading: float = 1) -> Floats:
     """Of 0, 1, 2 … daughters, for a hen: whether she leads young, her brood's size, and each fledgling's sex."""
     sizes, weights = _brood_distribution(species)
     daughters = np.arange(sizes.max() + 1)
-    if_leading = stats.binom.pmf(daughters[:, None], sizes, species.female_share) @ weights / weights.sum()
+    ways, female = binom(sizes, daughters[:, None]), species.female_share
+    if_leading = (
+        ways
+        * female ** daughters[:, None]
+        * (1 - female) ** np.maximum(sizes - daughters[:, None], 0)
+        @ weights
+        / weights.sum()
+    )
     return leading * if_leading + (1 - leading) * (daughters == 0)
 
 
@@ -117,7 +125,7 @@ def _brood_distribution(species: RangeSpecies) -> tuple[np.ndarray, Floats]:
         lambda rate: rate / -math.expm1(-rate) - species.brood_size, 1e-9, species.brood_size
     )
     sizes = np.arange(1, int(rate + 10 * math.sqrt(rate)) + 10)
-    return sizes, stats.poisson.pmf(sizes, rate)
+    return sizes, np.exp(sizes * math.log(rate) - rate - gammaln(sizes + 1))
 
 
 def distance_quantiles(species: RangeSpecies) -> Floats:

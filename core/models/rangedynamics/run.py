@@ -13,8 +13,9 @@ from ...landscape.grid import Floats
 from ...monitor import silenced
 from ...report.contents import Chart, Columns, Series
 from ...toolkit.declaration import Job, Results
+from ...toolkit.narrowing import inside_cells
 from ...toolkit.series import band_chart, series_table, trend_table
-from ...toolkit.species import account, find_species
+from ...toolkit.species import account, find_species, gaps
 from .diagnosis import course_problem, realised_growth, share_without_room
 from .inputs.interventions import read_interventions
 from .inputs.range_landscape import RangeLandscape, read_range_landscape
@@ -36,6 +37,11 @@ _PASSED_ON = (
 )
 
 
+def reach(job: Job) -> float:
+    """Two attempts at dispersal, and the widest gap that hens look across."""
+    return 2 * job["max_distance"] + job["barrier"]
+
+
 def run(job: Job) -> Results:
     species = RangeSpecies.pick(job.values)
     if job["brood_table"] is not None:
@@ -46,6 +52,12 @@ def run(job: Job) -> Results:
         else read_parameter_sets(job["parameter_sets"], species)
     )
     land = _landscape(job)
+    land = replace(land, inside=inside_cells(job, land.grid))
+    if land.inside is not None and land.start is None:
+        job.monitor.note(
+            "The starting hens are spread over the study area and its buffer. Hens that have not "
+            "settled to their own level by the end of the spin-up depend on that."
+        )
     interventions = read_interventions(job, land)
     replication, settings = Replication.pick(job.values), RangeSettings.pick(job.values)
     changes = any(len(each.years) > 1 for each in land.suitability)
@@ -73,7 +85,7 @@ def run(job: Job) -> Results:
         "core_range_km2": result.core_range_km2,
         "suitable_km2": series["suitable_km2"][:, -1],
         "nominal_growth": np.mean([nominal_growth(each) for each in sets.values()]),
-        "realised_growth": realised_growth(series["population"]),
+        "realised_growth": realised_growth(series),
         "dispersers_without_room": share_without_room(series),
         "elevation_change_m": moved["mean_elevation"][:, -1],
         "centre_shift_km": np.hypot(moved["centre_x"], moved["centre_y"])[:, -1] / 1000,
@@ -120,6 +132,8 @@ def run(job: Job) -> Results:
     if job["species"]:
         bird = find_species(job["species"])
         results.subject = bird.name
+        if problem := gaps(fillings(bird), job.values, RangeSpecies()):
+            job.monitor.warn(problem)
         results.tables["species_values"] = account(fillings(bird), job.values, NEVER_FILLED)
     if "consensus" in result.maps:
         results.tables.update(
@@ -176,7 +190,7 @@ def _diagnose(
     for name, species in sets.items():
         runs = np.array(result.labels["parameter_set"]) == name
         own = unforced and {measure: values[runs] for measure, values in unforced.items()}
-        problem = course_problem(species, own, land.start is not None)
+        problem = course_problem(species, own, land.start is not None, job["initial_population"] != 0)
         if problem:
             job.monitor.warn(f"{name}: {problem}" if len(sets) > 1 else problem)
 

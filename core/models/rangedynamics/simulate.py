@@ -15,7 +15,7 @@ from ...ensembles.occupancy import PRESENT, Census, OccupancyRecord
 from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
-from ...landscape.grid import Counts, Floats, Indices, Raster
+from ...landscape.grid import Counts, Floats, Indices, Mask, Raster
 from ...layers.placement import Placement
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
@@ -121,6 +121,7 @@ def simulate_range(
     }
     if len(members) > 1:
         maps["consensus"] = mapped(squares.on_cells(votes / len(members)))
+    counted = _inside_squares(land, squares)
     labelled = [
         (suitability.model, suitability.scenario, name)
         for suitability, name in members
@@ -134,8 +135,14 @@ def simulate_range(
             for factor, labels in zip(("model", "scenario", "parameter_set"), zip(*labelled))
         },
         maps=maps,
-        core_range_km2=float(squares.km2[occupancy[-1] >= PRESENT].sum()),
+        core_range_km2=float(
+            squares.km2[(occupancy[-1] >= PRESENT) & (True if counted is None else counted)].sum()
+        ),
     )
+
+
+def _inside_squares(land: RangeLandscape, squares: Squares) -> Mask | None:
+    return None if land.inside is None else squares.means(land.inside.astype(np.float32)).ravel() >= 0.5
 
 
 class _Member:
@@ -155,6 +162,8 @@ class _Member:
         self._squares, self._spin_up, self._record = squares, settings.spin_up or 0, record
         self._start = None if land.start is None else squares.sums(land.start)
         self._elevation = None if land.elevation is None else squares.means(land.elevation)
+        self._inside = counted = _inside_squares(land, squares)
+        on_parts = 1 if land.inside is None else np.kron(land.inside, np.ones((land.parts,) * 2, bool))
         part_km2 = land.grid.cell_area / 1e6 / land.parts**2
         hens_at_best = land.habitat_share * np.float32(species.max_density * part_km2)
         ceilings, suitable, shares, unrounded = [], [], [], 0.0
@@ -164,7 +173,9 @@ class _Member:
             ceilings.append(ceiling(squares.sums(in_cells), settings.rounding == "unbiased"))
             unrounded += float(in_cells.sum())
             suitable.append(
-                (land.habitat_share * is_suitable(remembered, suitability.threshold)).sum(dtype=np.float64)
+                (land.habitat_share * (is_suitable(remembered, suitability.threshold) * on_parts)).sum(
+                    dtype=np.float64
+                )
                 * part_km2
             )
             if record.is_mapped(index) and not squares.are_cells:
@@ -173,7 +184,12 @@ class _Member:
         """Of its square's hens, for each mapped year and cell."""
         self._habitat = {
             "suitable_km2": np.array(suitable),
-            "capacity": np.array([each.sum(dtype=np.float64) for each in ceilings]),
+            "capacity": np.array(
+                [
+                    (each if counted is None else each.ravel()[counted]).sum(dtype=np.float64)
+                    for each in ceilings
+                ]
+            ),
         }
         self._first_ceiling = ceilings[0]
         may_start = self._start is not None and self._start > 0
@@ -183,12 +199,14 @@ class _Member:
         self._total = settings.initial_population
         if land.start is None and self._total is None:
             self._total = INITIAL_POPULATION
-        if land.start is None and (self._total or 0) > self._habitat["capacity"][0]:
+        if land.start is None and (self._total or 0) > ceilings[0].sum(dtype=np.float64):
             tell = monitor.note if settings.initial_population is None else monitor.warn
             tell(
                 f"The first map holds fewer than the {self._total:,} starting hens, so the run starts with it full."
             )
-        for problem in capacity_problems(unrounded, float(self._habitat["capacity"].sum()), suitability):
+        for problem in capacity_problems(
+            unrounded, sum(float(each.sum(dtype=np.float64)) for each in ceilings), suitability
+        ):
             monitor.warn(problem)
 
     def simulate(self, rng: Generator, tick: Tick) -> tuple[dict[str, Floats], list[Census]]:
@@ -206,6 +224,8 @@ class _Member:
         return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}, censuses
 
     def _measure(self, cells: Indices, hens: Counts) -> list[float]:
+        if self._inside is not None:
+            cells, hens = cells[self._inside[cells]], hens[self._inside[cells]]
         grid, population = self._squares.grid, int(hens.sum())
         if not population:
             return [0, 0, np.nan, np.nan, np.nan]

@@ -14,6 +14,7 @@ from ...toolkit.common_parameters import (
     RANGE_CHANGE_MAPS,
     SERIES,
     SPECIES_VALUES,
+    STUDY_AREA,
     TRENDS,
     VIABILITY_HEADLINES,
     one_run_of,
@@ -198,7 +199,9 @@ TOOL = Tool(
             advanced=True,
         ),
         *Replication.parameters(),
+        *STUDY_AREA,
     ),
+    mapped_by=("suitability",),
     outputs=(
         _ABUNDANCE,
         one_run_of(_ABUNDANCE),

@@ -10,11 +10,18 @@ from ...preparation.terrain.parameters import SOUTH, TerrainSettings
 from ...resources import HEDGE_CODE
 from ...toolkit.declaration import Job, Results
 from ...toolkit.edge_layers import EDGE_CHANGES, edge_layers
+from ...toolkit.narrowing import inside_cells
 from ...toolkit.series import band_chart, series_table, trend_table
 from .inputs.climate_tables import read_climate
 from .inputs.trophic_landscape import read_trophic_landscape
 from .parameters import ClimateTrend, Community, TrophicSettings
 from .simulate import require_trophic_memory, simulate_trophic
+
+
+def reach(job: Job) -> float:
+    """Three flights of the wider-ranging species, and no less than the terrain's."""
+    alpha = max(min(job["butterfly_alpha"], job["parasitoid_alpha"]), 0.01)
+    return max(10_000, 3000 * (7 / alpha) ** (2 / 3))
 
 
 def run(job: Job) -> Results:
@@ -41,6 +48,7 @@ def run(job: Job) -> Results:
         climate,
         settings,
         replication,
+        inside=inside_cells(job, land.grid),
         batches=job.batches,
         monitor=job.monitor.part(0.05, 1),
     )

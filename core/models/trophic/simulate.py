@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -13,7 +14,7 @@ from ...ensembles.occupancy import mapped_years
 from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
-from ...landscape.grid import Floats, Grid, Raster
+from ...landscape.grid import Floats, Grid, Mask, Raster
 from ...layers.study_area import SMALLER_MAP
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
 from ...monitor import QUIET, Monitor, Tick
@@ -43,10 +44,11 @@ def simulate_trophic(
     settings: TrophicSettings | None = None,
     replication: Replication | None = None,
     *,
+    inside: Mask | None = None,
     batches: Batches | None = None,
     monitor: Monitor = QUIET,
 ) -> TrophicResult:
-    """`batches` is given each replicate's last map of butterflies."""
+    """`batches` is given each replicate's last map of butterflies. The series count the cells `inside`."""
     community = community or Community()
     settings, replication = settings or TrophicSettings(), replication or Replication()
     known = _known(climate, land.sea_level_temperature)
@@ -63,7 +65,7 @@ def simulate_trophic(
         for year, state in zip(
             years.tolist(), islice(model.run(temperature, rain, rng, tick), settings.spin_up, None)
         ):
-            measured.append(_measure(state, land))
+            measured.append(_measure(state, land, inside))
             if year in mapped:
                 for name, stack in zip(_MAPS, maps):
                     stack[mapped.index(year)] = (
@@ -129,13 +131,17 @@ def _present(animals: Floats) -> np.ndarray:
     return animals >= 1
 
 
-def _measure(state: Year, land: TrophicLandscape) -> list[float]:
-    cells, population = np.count_nonzero(land.valid), float(state.butterflies.sum())
+def _measure(state: Year, land: TrophicLandscape, inside: Mask | None) -> list[float]:
+    own: Any = ... if inside is None else inside
+    butterflies, parasitoids, capacity, elevation = (
+        each[own] for each in (state.butterflies, state.parasitoids, state.capacity, land.elevation)
+    )
+    cells, population = int(np.count_nonzero(land.valid[own])) or 1, float(butterflies.sum())
     return [
         population,
-        np.count_nonzero(_present(state.butterflies)) / cells,
-        float((state.butterflies * land.elevation).sum()) / (population or np.nan),
-        float(state.parasitoids.sum()),
-        np.count_nonzero(_present(state.parasitoids)) / cells,
-        float(state.capacity.sum()),
+        np.count_nonzero(_present(butterflies)) / cells,
+        float((butterflies * elevation).sum()) / (population or np.nan),
+        float(parasitoids.sum()),
+        np.count_nonzero(_present(parasitoids)) / cells,
+        float(capacity.sum()),
     ]

@@ -17,6 +17,7 @@ from ...toolkit.common_parameters import (
     OCCUPANCY,
     SCORE_MISSING_ZERO,
     SERIES,
+    STUDY_AREA,
     TRENDS,
     VIABILITY_HEADLINES,
     one_run_of,
@@ -92,7 +93,9 @@ TOOL = Tool(
         ),
         CRS,
         *Replication.parameters(),
+        *STUDY_AREA,
     ),
+    mapped_by=("dem",),
     outputs=(
         _BUTTERFLIES,
         one_run_of(_BUTTERFLIES),

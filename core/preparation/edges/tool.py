@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...parameters import Field, RasterInput
-from ...toolkit.common_parameters import CRS, DOUBLED_LINES, EDGE_LINES, EDGE_WIDTH
+from ...toolkit.common_parameters import CRS, DOUBLED_LINES, EDGE_LINES, EDGE_WIDTH, STUDY_AREA
 from ...toolkit.declaration import LANDSCAPE, Headline, RasterOutput, Tool
 
 TOOL = Tool(
@@ -28,7 +28,9 @@ TOOL = Tool(
             parent="lines",
         ),
         CRS,
+        *STUDY_AREA,
     ),
+    mapped_by=("grid",),
     outputs=(
         RasterOutput("edge_area", "Edge area", "The area that the lines cover.", "m² per cell", shown=True),
         Headline("total_area_m2", "Total edge area", "Over the whole map.", "m²"),

@@ -4,7 +4,14 @@ from ...ensembles.parameters import Replication
 from ...parameters import Choice, Field, Flag, VectorInput
 from ...report.styles import VIRIDIS, Style
 from ...resources import CLASS_SCHEMES, SCHEME_TITLES
-from ...toolkit.common_parameters import CELL_SIZE, CRS, HABITAT_CLASSES, LANDCOVER, LANDCOVER_FIELD
+from ...toolkit.common_parameters import (
+    CELL_SIZE,
+    CRS,
+    HABITAT_CLASSES,
+    LANDCOVER,
+    LANDCOVER_FIELD,
+    STUDY_AREA,
+)
 from ...toolkit.declaration import LANDSCAPE, Headline, Tool, VectorOutput
 from .parameters import PatchRules, Strip
 
@@ -55,6 +62,11 @@ TOOL = Tool(
         CRS,
         *Strip.parameters(),
         *(parameter for parameter in Replication.parameters() if parameter.name == "seed"),
+        *STUDY_AREA,
+    ),
+    mapped_by=(
+        "landcover",
+        "polygons",
     ),
     outputs=(
         VectorOutput(

@@ -3,7 +3,7 @@ from dataclasses import replace
 from ...ensembles.parameters import Replication
 from ...parameters import RasterInput, TableInput, Text, VectorInput
 from ...report.styles import PROBABILITY, Style
-from ...toolkit.common_parameters import CELL_SIZE, CRS
+from ...toolkit.common_parameters import CELL_SIZE, CRS, STUDY_AREA
 from ...toolkit.declaration import MODELS, Correction, Headline, RasterOutput, TableOutput, Tool
 from .parameters import SuitabilitySettings, Timeline
 
@@ -87,7 +87,9 @@ TOOL = Tool(
         replace(CELL_SIZE, help="Empty: that of the first predictor raster."),
         CRS,
         *(parameter for parameter in Replication.parameters() if parameter.name != "replicates"),
+        *STUDY_AREA,
     ),
+    mapped_by=("predictor_rasters",),
     outputs=(
         RasterOutput(
             "suitability",

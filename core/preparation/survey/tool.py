@@ -1,7 +1,7 @@
 from ...ensembles.parameters import Replication
 from ...parameters import RasterInput, Text
 from ...report.styles import Style
-from ...toolkit.common_parameters import CRS
+from ...toolkit.common_parameters import CRS, STUDY_AREA
 from ...toolkit.declaration import MODELS, Headline, RasterOutput, TableOutput, Tool, VectorOutput
 from .parameters import SurveyDesign
 
@@ -41,7 +41,9 @@ TOOL = Tool(
         *SurveyDesign.parameters(),
         CRS,
         *(parameter for parameter in Replication.parameters() if parameter.name == "seed"),
+        *STUDY_AREA,
     ),
+    mapped_by=("abundance",),
     outputs=(
         VectorOutput(
             "points",

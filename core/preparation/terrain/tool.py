@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from ...report.styles import BLUES, CIVIDIS, MAGMA, Style
-from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM
+from ...toolkit.common_parameters import CELL_SIZE, CRS, DEM, STUDY_AREA
 from ...toolkit.declaration import LANDSCAPE, Correction, Headline, RasterOutput, Tool
 from .parameters import SOUTH, TerrainSettings
 
@@ -31,7 +31,9 @@ TOOL = Tool(
         *TerrainSettings.parameters(),
         replace(CELL_SIZE, help="Resamples the elevation model. Empty: its own."),
         CRS,
+        *STUDY_AREA,
     ),
+    mapped_by=("dem",),
     outputs=(
         RasterOutput(
             "temperature",

@@ -10,6 +10,7 @@ from ..common.observation_parameters import (
     OBSERVATION_FIELDS,
     OBSERVATIONS,
     SQUARE_SIZE,
+    STANDARD_EFFORT,
     YEAR_PARAMETERS,
 )
 from ..common.parameters import BASELINE, STUDY_PARAMETERS
@@ -46,6 +47,7 @@ TOOL = Tool(
         BAND,
         DETECTION,
         replace(EFFORT_FIELD, advanced=True),
+        STANDARD_EFFORT,
         Number(
             "overdispersion",
             "Extra variation of the counts",

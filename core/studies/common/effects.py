@@ -17,6 +17,11 @@ from .study import Study
 
 def caveat(study: Study) -> str:
     """What the intervals leave out."""
+    if study.is_exact:
+        return (
+            "These are expected values, without chance, so the intervals have no width. They leave out "
+            "errors in the maps, the scores and the model."
+        )
     if study.draws_scores:
         return (
             "The interval of an effect is that of its mean over drawn habitat scores. The effect for one set of "

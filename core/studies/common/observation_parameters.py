@@ -89,8 +89,20 @@ YEAR_PARAMETERS = (
 EFFORT_FIELD = Field(
     "effort_field",
     "Field with the effort",
-    "Such as hours or km for each unit of area, if counts rise in proportion to it. The mean effort counts as 1.",
+    "Such as hours or km for each unit of area, if counts rise in proportion to it.",
     optional=True,
+    parent="observations",
+)
+STANDARD_EFFORT = Number(
+    "standard_effort",
+    "Standard effort",
+    "That at which the detection probability holds. Give the same to calibrate and validate. Empty: "
+    "the mean in the years used.",
+    optional=True,
+    unit="in the field's unit",
+    low=0,
+    above_low=True,
+    advanced=True,
     parent="observations",
 )
 IN_A_PAIR = {"pairs": 1, "females": 1, "adults": 2}

@@ -120,8 +120,8 @@ def read_observations(
         )
     used, calendar = ~np.isnan(highest), np.zeros(len(table), np.intp)
     if by_year or from_year is not None or to_year is not None:
-        year_field = year_field or "year"
-        calendar = table.numbers(year_field, whole=True).astype(np.intp)
+        year_field = year_field or ("year" if by_year else None)
+        calendar = table.numbers(year_field or "year", whole=True).astype(np.intp)
         used &= (calendar >= (-np.inf if from_year is None else from_year)) & (
             calendar <= (np.inf if to_year is None else to_year)
         )
@@ -130,6 +130,11 @@ def read_observations(
                 f"{layer.name} has no values within from_year and to_year. Its years: {calendar.min()} "
                 f"to {calendar.max()}."
             )
+    if not year_field and table.has("year") and len(set(np.array(table.cells("year"))[used])) > 1:
+        monitor.warn(
+            f"{layer.name} has several years, but they are taken for visits of one, of which the "
+            "highest counts. Set year_field to average them, or match_years."
+        )
     rows_by_year = _by_site(
         used,
         table.texts(site_field) if site_field else places,
@@ -162,7 +167,7 @@ def _panel(rows_by_year: list[list[list[int]]], calendar: Indices, counts: Float
         for rows in by_year:
             place = site, np.searchsorted(years, calendar[rows[0]])
             panel.counts[place], panel.effort[place] = counts[rows].max(), effort[rows].mean()
-    return replace(panel, effort=panel.effort / np.nanmean(panel.effort))
+    return panel
 
 
 def _by_site(used: Mask, sites: Sequence[Hashable], years: Sequence[str]) -> list[list[list[int]]]:

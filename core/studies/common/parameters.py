@@ -44,6 +44,13 @@ STUDY_PARAMETERS = (
         help="For each run of the model. Empty: as many as the baseline.",
     ),
     replace(_SEED, help="Empty: the baseline's."),
+    Flag(
+        "expected",
+        "Run without chance",
+        "For foraging: use its method expected, which is quick and shows the smallest effects. It runs "
+        "high for sparse birds.",
+        advanced=True,
+    ),
     _WORKERS,
     SCHEDULER,
 )

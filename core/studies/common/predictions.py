@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...landscape.grid import Floats
+from ...layers.bands import are_years
 from ...layers.rasters import RasterSource, open_raster
 from ...layers.study_area import StudyArea
 from ...toolkit.declaration import Job, Tool
@@ -41,13 +42,22 @@ def observations_on(job: Job, prediction: RasterSource, method: str) -> tuple[Ma
     layer = open_raster(prediction)
     area = StudyArea.around(layer, [observations.sites], crs=job.values.get("crs"), monitor=job.monitor)
     values = read_prediction(layer, area, job["band"], method)
+    if (
+        are_years(layer.band_names)
+        and not job["band"]
+        and (job["to_year"] or np.inf) < max(map(int, layer.band_names))
+    ):
+        job.monitor.warn(
+            f"Counts up to {job['to_year']} are held against the map of {layer.band_names[-1]}. Choose "
+            "their year (band), or set match_years."
+        )
     survey = place_observations(observations, area, values, job["square_size"])
     if survey.are_cells and method == "sum":
-        _warn_of_point_counts(survey, values, area)
+        warn_of_point_counts(survey, values, area)
     return survey, values
 
 
-def _warn_of_point_counts(survey: MappedObservations, values: Floats, area: StudyArea) -> None:
+def warn_of_point_counts(survey: MappedObservations, values: Floats, area: StudyArea) -> None:
     size, seen = area.grid.cell_size, float(survey.values.mean())
     held = max(float(totals(survey.footprints, values).mean()), float(np.nanmean(values)))
     if size <= _SMALL_CELL and seen > _FAR_MORE * held > 0:

@@ -39,6 +39,10 @@ def open_study(job: Job) -> Iterator[Study]:
                 f"{tool.id} has no scores to draw (draw_scores). Use sensitivity to see what its parameters do."
             )
         values[tool.answer.draws] = True
+    if job["expected"]:
+        if not (tool.answer and tool.answer.without_chance):
+            raise InputError(f"{tool.id} cannot run without chance (expected).")
+        values.update([tool.answer.without_chance])
     job.monitor.note(
         f"The runs of {tool.id} have seed = {values['seed']} and replicates = {values['replicates']}."
     )
@@ -122,6 +126,11 @@ class Study:
 
     def is_changed(self, trial: Trial) -> bool:
         return self._order(trial, 1).key != self._order(replace(trial, parameters={}, changes=()), 1).key
+
+    @property
+    def is_exact(self) -> bool:
+        setting = self.answer.without_chance
+        return bool(setting and self.values[setting[0]] == setting[1] and not self.draws_scores)
 
     @property
     def draws_scores(self) -> bool:

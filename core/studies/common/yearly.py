@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...landscape.features import Features
-from ...landscape.grid import Floats, Grid, Raster
+from ...landscape.grid import Floats, Grid, Mask, Raster
 from ...layers.bands import are_years
 from ...layers.rasters import RasterSource, open_raster
 from ...layers.study_area import StudyArea
@@ -23,6 +23,7 @@ from ...toolkit.declaration import Job
 from .footprints import Footprint
 from .observation_parameters import OBSERVATION_FIELDS
 from .observations import Observations, Panel, place_observations, read_observations
+from .predictions import warn_of_point_counts
 
 EVERY_YEAR = {"map_interval": 1}
 
@@ -54,12 +55,9 @@ class YearlySurvey:
 def names_patches(job: Job, values: Mapping[str, Any]) -> bool:
     """Whether the observations name their patches, rather than lie on the map."""
     layer = open_features(job["observations"], "any")
-    named = column_key(job["site_field"] or "") in (
-        "patch",
-        "patchid",
-        column_key(values.get("id_field") or "patch"),
-    )
-    return named or all(shape is None for shape in layer.geometries)
+    fields = {"patch", "patchid", column_key(values.get("id_field") or "patch")}
+    named = fields & set(map(column_key, [job["site_field"]] if job["site_field"] else layer.attributes))
+    return bool(named) or all(shape is None for shape in layer.geometries)
 
 
 def survey_of_patches(job: Job, table: Columns) -> YearlySurvey:
@@ -98,6 +96,12 @@ def survey_of_map(job: Job, prediction: RasterSource) -> tuple[YearlySurvey, Ras
     raster = Raster(np.array(list(area.bands(layer, "sum"))), area.grid, layer.band_names)
     placed = place_observations(found, area, raster.bands[-1], job["square_size"])
     shares = as_matrix(placed.footprints, area.grid)
+    if job.values.get("site_value") == "mean":
+        shares = sparse.csr_matrix(
+            shares.multiply(1 / (shares @ np.isfinite(raster.bands[-1]).ravel())[:, None])
+        )
+    elif placed.are_cells:
+        warn_of_point_counts(placed, raster.bands[-1], area)
     return YearlySurvey(
         placed.sites, cast(Panel, placed.panel), placed.are_counts, shares, area.grid, placed.left_out
     ), raster
@@ -119,11 +123,7 @@ def as_matrix(footprints: Sequence[Footprint], grid: Grid) -> sparse.csr_matrix:
 
 def tested_years(job: Job, panel: Panel, modelled: Sequence[int]) -> Panel:
     """The years within from_year and to_year that the run has."""
-    first, last = (
-        limit if job[name] is None else job[name]
-        for name, limit in (("from_year", -np.inf), ("to_year", np.inf))
-    )
-    wanted = (panel.years >= first) & (panel.years <= last) & np.isfinite(panel.counts).any(axis=0)
+    wanted = _are_wanted(job, panel)
     shared = wanted & np.isin(panel.years, modelled)
     spans = (
         f"The counts are of {panel.years[0]} to {panel.years[-1]}, and the prediction of {min(modelled)} to "
@@ -144,13 +144,25 @@ def tested_years(job: Job, panel: Panel, modelled: Sequence[int]) -> Panel:
 
 def _read(job: Job, **fields: Any) -> Observations:
     given = {parameter.name: job[parameter.name] for parameter in OBSERVATION_FIELDS}
-    return read_observations(
+    found = read_observations(
         job["observations"],
         **{**given, **fields},
         effort_field=job["effort_field"],
         by_year=True,
         monitor=job.monitor,
     )
+    panel = cast(Panel, found.panel)
+    used = panel.effort[:, _are_wanted(job, panel)]
+    standard = job["standard_effort"] or (np.nanmean(used) if used.size else 1)
+    return replace(found, panel=replace(panel, effort=panel.effort / standard))
+
+
+def _are_wanted(job: Job, panel: Panel) -> Mask:
+    first, last = (
+        limit if job[name] is None else job[name]
+        for name, limit in (("from_year", -np.inf), ("to_year", np.inf))
+    )
+    return (panel.years >= first) & (panel.years <= last) & np.isfinite(panel.counts).any(axis=0)
 
 
 def _id(value: Any) -> str:

@@ -19,6 +19,14 @@ def answer(job: Job, results: Results) -> str:
     interval = f"95 % interval {signed(effect.low)} to {signed(effect.high)}"
     if not (effect.change or effect.margin):
         return sentence(f"{plan} leaves {measure} at about {about(effect.baseline)}")
+    if results.facts["is_exact"]:
+        return (
+            sentence(
+                f"{plan} {'raises' if effect.change > 0 else 'lowers'} {measure} by "
+                f"{about(abs(effect.change))}, {sides}"
+            )
+            + " That is the expected change, without chance."
+        )
     if not effect.is_clear:
         needed = effect.replicates_to_settle(results.facts["replicates"])
         return (

@@ -46,12 +46,12 @@ def run(job: Job) -> Results:
         item: difference(
             before.numbers.get(item.name, np.nan),
             after.numbers.get(item.name, np.nan),
-            changed and item.name not in fixed,
+            changed and item.name not in fixed and not study.is_exact,
         )
         for item in headlines
     }
     main, maps = found[measure], difference_maps(before, after, study, job.monitor)
-    if changed:
+    if changed and not study.is_exact:
         _warn_of_chance(main, maps, study.values["replicates"], job.monitor)
     if not scenario.parameters:
         name_the_trap(study, measure.name, scenario.changes, [main], job.monitor)
@@ -75,6 +75,7 @@ def run(job: Job) -> Results:
         scene=scene_of(before, after, maps, scenario.changes, study),
         facts={
             "effect": main,
+            "is_exact": study.is_exact,
             "measure": study.in_words(measure),
             "plan": _plan(job, scenario),
             "replicates": study.values["replicates"],
@@ -106,6 +107,8 @@ def _scenario(job: Job, study: Study) -> Trial:
                 "of one model."
             )
         parameters = {name: value for name, value in recorded.items() if name not in _SHARED}
+        if job["expected"] and study.answer.without_chance:
+            parameters.pop(study.answer.without_chance[0])
         if job["draw_scores"]:
             parameters.pop(study.answer.draws or "")
     files = {item.name for item in study.tool.parameters if isinstance(item, FileInput)}

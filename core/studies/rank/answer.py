@@ -52,6 +52,4 @@ def answer(job: Job, results: Results) -> str:
 
 
 def _effect(change: float, low: float, high: float) -> str:
-    return signed(change) + (
-        f" (95 % interval {signed(low)} to {signed(high)})" if math.isfinite(low) else ""
-    )
+    return signed(change) + (f" (95 % interval {signed(low)} to {signed(high)})" if high > low else "")

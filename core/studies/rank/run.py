@@ -40,7 +40,7 @@ def run(job: Job) -> Results:
         if not defined(baseline).size:
             raise InputError(f"The baseline has no value of {measure.name}. Choose another number (measure).")
         effects_of.event = rare_event_size(baseline, singly)
-        alone = [difference(baseline, each, event=effects_of.event) for each in singly]
+        alone = [difference(baseline, each, not study.is_exact, effects_of.event) for each in singly]
         columns = _columns(alone, costs, -better if change.remove else better)
         if study.draws_scores:
             _, columns["drawn_low"], columns["drawn_high"] = zip(
@@ -56,7 +56,7 @@ def run(job: Job) -> Results:
         if job["budget"] is not None:
             numbers.update(_spend(job, effects_of, columns, better))
     name_the_trap(study, measure.name, [change], alone, job.monitor)
-    if clear < len(features) / 2:
+    if clear < len(features) / 2 and not study.is_exact:
         job.monitor.warn(
             f"{f'Only {clear}' if clear else 'None'} of {len(features)} effects differ clearly from 0, so much "
             f"of the order is chance. {_more_replicates(alone, study.values['replicates'])}"
@@ -105,7 +105,10 @@ class _Effects:
         self, sets: Sequence[Sequence[int]], monitor: Monitor, **parameters: Any
     ) -> list[Difference]:
         baseline, changed = self.outcomes(sets, monitor, **parameters)
-        return [difference(baseline, each, bool(members), self.event) for members, each in zip(sets, changed)]
+        return [
+            difference(baseline, each, bool(members) and not self.study.is_exact, self.event)
+            for members, each in zip(sets, changed)
+        ]
 
     def outcomes(
         self, sets: Sequence[Sequence[int]], monitor: Monitor, **parameters: Any

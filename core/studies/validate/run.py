@@ -111,7 +111,11 @@ class _Sites(NamedTuple):
 def _score(job: Job, survey: MappedObservations, predicted: Floats, sites: _Sites, results: Results) -> None:
     record = read_record(Path(job["baseline"])) if job["baseline"] else None
     tool = find_tool(record.tool) if record else None
-    effort = np.ones(len(predicted)) if survey.effort is None else survey.effort / survey.effort.mean()
+    effort = (
+        np.ones(len(predicted))
+        if survey.effort is None
+        else survey.effort / (job["standard_effort"] or survey.effort.mean())
+    )
     expected = _rounded(predicted) * effort * counted_per_animal(job, tool) * job["detection_probability"]
     each_site, rivals = np.arange(len(predicted)), {}
     if len(predicted) >= _FEWEST_FOR_A_RIVAL and survey.grid and (maps := _habitat_maps(job, tool)):

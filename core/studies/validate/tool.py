@@ -12,6 +12,7 @@ from ..common.observation_parameters import (
     OBSERVATION_FIELDS,
     OBSERVATIONS,
     SQUARE_SIZE,
+    STANDARD_EFFORT,
     YEAR_PARAMETERS,
 )
 from ..common.parameters import BASELINE
@@ -44,6 +45,7 @@ TOOL = Tool(
         *OBSERVATION_FIELDS,
         *YEAR_PARAMETERS,
         EFFORT_FIELD,
+        STANDARD_EFFORT,
         *(replace(item, advanced=True) for item in (COUNTED, DETECTION)),
         SQUARE_SIZE,
         BAND,

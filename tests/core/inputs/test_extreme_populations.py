@@ -43,6 +43,10 @@ EXPECTED = {
         {"total_area_m2": 0},
     ),
     "species, no habitat": (CASES["species"].with_inputs(landcover=cover(NOWHERE)), {"class_count": 1}),
+    "opportunity, no habitat": (
+        only("opportunity").with_inputs(baseline=NO_BIRDS).with_settings(budget=None),
+        {"baseline_pairs": 0},
+    ),
     "foraging, no habitat": (NO_BIRDS, {"total_pairs": 0, "nest_sites": 0}),
     "foraging, extinction": (BIRDS.with_settings(adult_survival=0, juvenile_survival=0), {"total_pairs": 0}),
     "rangedynamics, no habitat": (

@@ -6,8 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import LineString, Point, box
 
-from faunascape.core import InputError
+from faunascape.core import InputError, RangeSpecies
 from faunascape.core.ensembles.interventions import Interventions, Removal
+from faunascape.core.models.rangedynamics.life_history import nominal_growth
+from faunascape.core.toolkit.registry import find_tool
+from faunascape.core.toolkit.species import library
 from support.asking import Map, Shapes, ask, record
 from support.files import NORTH, WEST
 
@@ -201,3 +204,51 @@ def test_a_species_fills_what_is_not_set_and_lists_what_it_cannot(model, base):
     kinds = dict(zip(table["parameter"], table["kind"]))
     assert {"derived", "not filled"} <= set(kinds.values())
     assert kinds.get("survival", "yours") == "yours" and kinds.get("survival_best", "measured") == "measured"
+
+
+def test_a_quota_is_shared_between_rates_and_a_year_limits_a_removal():
+    halves = Shapes(
+        [area(0, 0, 6000, 12_000), area(6000, 0, 6000, 12_000)], {"rate": [0.5, 0.6], "year": [2, 2]}
+    )
+    run = ask(
+        "rangedynamics",
+        **LAND,
+        initial_population=500,
+        removals=halves,
+        removal_quota=10,
+        years=3,
+        replicates=2,
+    )
+    assert (series(run, "removed") == [0, 0, 10, 0]).all()
+
+
+def test_releases_and_removals_meet_points_and_not_their_discs():
+    points = {
+        "patches": Shapes([at(0, 0), at(1500, 0)], {"pairs": [200, 10], "adults": [400, 0]}),
+        "capacity_field": "pairs",
+        "initial_field": "adults",
+    }
+    run = ask(
+        "metapopulation",
+        **points,
+        releases=Shapes([at(1500, 0)]),
+        release_number=20,
+        removals=Shapes([at(0, 0).buffer(500)]),
+        removal_rate=1,
+        years=1,
+        replicates=2,
+    )
+    assert run.tables["patch_series"]["abundance"][:3].tolist() == [400, 20, 0]
+
+
+def test_every_bird_of_the_library_can_grow_and_none_explodes_for_want_of_a_value():
+    for bird in library():
+        on_patches = find_tool("metapopulation").accept({"patches": "x", "species": bird.latin})
+        assert on_patches["recruits_best_empty"] > on_patches["recruits_best_full"]
+        rates = RangeSpecies.pick(
+            find_tool("rangedynamics").accept({"suitability": "x", "species": bird.latin})
+        )
+        assert "first_year_survival" in bird.traits or nominal_growth(rates) <= bird.highest_growth() * 1.001
+    assert ask("rangedynamics", **LAND, species="red kite", years=1, replicates=1).warned(
+        "nothing for", "max_density"
+    )

@@ -116,3 +116,15 @@ def test_sequential_intervals_of_five_parameters_cover_the_truth():
         narrowing.append(posterior.spread_ratio)
     print("coverage", np.mean(held, axis=0), "spread", np.mean(narrowing))
     assert np.mean(held) >= 0.9 and np.mean(narrowing) < 0.3
+
+
+def test_effort_in_years_that_are_not_used_does_not_move_the_level():
+    counts, base = survey(5, survival=0.6), record("rangedynamics", **HENS, survival=0.6, replicates=3)
+    hours = Shapes(
+        counts.geometries, {**counts.fields, "hours": np.where(counts.fields["year"] < 2006, 4, 1)}
+    )
+    given = {"baseline": base, "observations": hours, "match_years": True, "from_year": 2006}
+    assert (
+        ask("validate", **given, effort_field="hours")["mean_deviance"]
+        == ask("validate", **given)["mean_deviance"]
+    )

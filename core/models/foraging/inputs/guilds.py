@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable
 
 from ....errors import InputError
-from ....landscape.cover import Landscape
 from ....layers.legends.class_names import codes_for
-from ....layers.legends.class_schemes import read_legend, recognise_scheme
+from ....layers.legends.class_schemes import read_legend, scheme_of
 from ....parameters import ClassCode, Parameter, inferred
 from ....report.contents import Columns
 from ....toolkit.declaration import PRESET_VALUES, Job
@@ -32,7 +31,9 @@ ILLUSTRATIVE = (
 )
 
 
-def choose_guilds(job: Job, land: Landscape) -> tuple[list[Guild], dict[int, str]]:
+def choose_guilds(
+    job: Job, codes: Callable[[], Sequence[int]], crs: str | None
+) -> tuple[list[Guild], dict[int, str]]:
     """The guilds with any overrides applied, and the names of the classes where they are known."""
     class_names, species = {}, job["species"] and find_species(job["species"])
     filled = {name: trait.value for name, trait in _fillings(job).items() if trait}
@@ -48,7 +49,7 @@ def choose_guilds(job: Job, land: Landscape) -> tuple[list[Guild], dict[int, str
     else:
         classes = job["class_table"] or job["class_scheme"]
         if classes == "auto":
-            classes = recognise_scheme(land)
+            classes = scheme_of(codes(), crs)
             job.monitor.note(f"The land cover's codes were recognised as the class scheme {classes}.")
         listed = list(read_guild_values(job["guild_table"])[0]) if job["guild_table"] is not None else None
         wanted = job["guilds"] or listed or ([_with_scores(species)] if species else DEFAULT_PRESETS)
@@ -164,8 +165,10 @@ def parameter_table(job: Job, guilds: list[Guild]) -> Columns:
     return {**columns, "source": [source(parameter) for parameter in parameters]}
 
 
-def score_table(land: Landscape, guilds: list[Guild], class_names: dict[int, str]) -> Columns:
-    areas = dict(sorted(land.class_areas.items()))
+def score_table(
+    class_areas: Mapping[int, float], guilds: list[Guild], class_names: dict[int, str]
+) -> Columns:
+    areas = dict(sorted(class_areas.items()))
     columns: dict[str, Any] = {"code": list(areas)}
     if class_names:
         columns["class"] = [class_names.get(code) for code in areas]

@@ -7,7 +7,7 @@ from ....layers.legends.class_areas import class_areas
 from ....layers.legends.class_schemes import CoverClass, read_legend, scheme_of
 from ....resources import HEDGE_CODE
 from ....toolkit.declaration import Job, Results
-from ....toolkit.species import account, find_species
+from ....toolkit.species import Trait, account, find_species
 from ..inputs.bird_tables import UNNAMED
 from ..inputs.presets import bundled_presets, habitats_of, scores_of
 from ..inputs.traits import NEVER_FILLED, fillings
@@ -51,7 +51,18 @@ def run(job: Job) -> Results:
         },
     }
     if species:
-        tables["species_values"] = account(filled, values, NEVER_FILLED)
+        tables["species_values"] = account(
+            {
+                **filled,
+                **(
+                    {"max_nest_density": Trait(values["max_nest_density"], *sources["max_nest_density"])}
+                    if preset
+                    else {}
+                ),
+            },
+            values,
+            NEVER_FILLED,
+        )
     numbers = {
         "class_count": len(areas),
         "filled_count": sum(kind in ("measured", "derived") for kind, _ in sources.values()),

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ....toolkit.common_parameters import CRS, LANDCOVER, LANDCOVER_FIELD, SPECIES_VALUES
+from ....toolkit.common_parameters import CRS, LANDCOVER, LANDCOVER_FIELD, SPECIES_VALUES, STUDY_AREA
 from ....toolkit.declaration import LANDSCAPE, Headline, TableOutput, Tool
 from ....toolkit.species import SPECIES
 from ..tool import TOOL as FORAGING
@@ -21,7 +21,9 @@ TOOL = Tool(
         *(item for item in FORAGING.parameters if item.name in ("class_scheme", "class_table")),
         LANDCOVER_FIELD,
         CRS,
+        *STUDY_AREA,
     ),
+    mapped_by=("landcover",),
     outputs=(
         TableOutput(
             "habitat_table",

@@ -32,17 +32,25 @@ def read_interventions(job: Job, network: PatchNetwork) -> tuple[Interventions, 
                 f"{name} lies {min(distances, default=np.inf):,.0f} m from the nearest patch, beyond "
                 "what a bird notices (detection_radius). Move it onto a patch."
             )
-        return int(np.argmin(distances))
+        # The discs of points may overlap.
+        return int(np.lexsort((np.abs(network.centres - complex(point.x, point.y)), distances))[0])
 
     def shares_in(outline: BaseGeometry) -> tuple[Indices, Floats]:
         near = prep(outline)
-        met = [index for index, shape in enumerate(patches) if near.intersects(shape)]
+        met = [
+            index
+            for index, shape in enumerate(patches)
+            if near.intersects(shape.centroid if network.are_points else shape)
+        ]
         if not met:
             job.monitor.warn(
                 "An area of removal holds no patch, so it does nothing. Check its place and CRS."
             )
         return np.array(met, np.intp), np.array(
-            [patches[index].intersection(outline).area / patches[index].area for index in met]
+            [
+                1 if network.are_points else patches[index].intersection(outline).area / patches[index].area
+                for index in met
+            ]
         )
 
     def place(source: VectorSource, kind: str) -> Features:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ....landscape.features import Features
-from ....landscape.grid import Floats, Grid, Raster
+from ....landscape.grid import Floats, Grid, Mask, Raster
 from ....layers.overlays import change_habitat
 from ....layers.projection import latitudes
 from ....layers.rasters import RasterSource, open_unless_array
@@ -54,6 +54,10 @@ class PatchNetwork:
     quality: Floats | None = None
     start: Floats | None = None
     """Adults."""
+    are_points: bool = False
+    """The user gave points, of which the patches are discs."""
+    inside: Mask | None = None
+    """The patches that the series count, if not all."""
 
     def share_out(self, amounts: np.ndarray) -> np.ndarray:
         """Each patch's amount shared among the user's features, by area."""
@@ -107,7 +111,7 @@ def read_patch_network(
     of `territory_area` for each pair.
     """
     opened = open_features(patches, "polygon")
-    if are_points(opened):
+    if from_points := are_points(opened):
         opened, keep_apart = as_discs(opened, capacity_field, territory_area, crs, monitor), True
     heights = None if dem is None else open_unless_array(dem)
     area = _area_around(opened, heights, cell_size, crs, monitor)
@@ -159,6 +163,7 @@ def read_patch_network(
         cells,
         None if areas is None else drawn,
         areas,
+        are_points=from_points,
         **values_of_patches(
             features if areas is None else drawn,
             areas,

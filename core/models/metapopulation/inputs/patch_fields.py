@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ....errors import InputError
 from ....landscape.features import Features
-from ....landscape.grid import Floats
 from ....layers.study_area import StudyArea
 from ....monitor import Monitor
 from ....parameters import Number
@@ -59,7 +58,7 @@ def as_discs(
 
 def values_of_patches(
     drawn: Features, areas: sparse.csr_matrix | None, fields: PatchFields
-) -> dict[str, Floats]:
+) -> dict[str, Any]:
     """Amounts are shared among a feature's patches by area, and quality is a mean by area."""
     areas = sparse.identity(len(drawn), format="csr") if areas is None else areas
     of_feature, of_patch = (np.asarray(areas.sum(axis=axis)).ravel() for axis in (1, 0))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....toolkit.species import FLEDGING_SHARE, Fillings, Species
+from ....toolkit.species import Fillings, Species
 
 NEVER_FILLED = ("climate_tolerance", "detection_radius")
 
@@ -17,17 +17,9 @@ def fillings(species: Species) -> Fillings:
             "half of adult survival, which is illustrative", lambda adult: adult / 2, "adult_survival"
         ),
         "recruits_best_empty": species.derived(
-            f"clutch × broods × {FLEDGING_SHARE}, an illustrative share that fledges, × survival to first breeding",
-            lambda eggs, broods, first, adult, age: (
-                eggs * broods * FLEDGING_SHARE * first * adult ** (age - 1)
-            ),
-            *(
-                "clutch_eggs",
-                "broods_per_year",
-                "first_year_survival",
-                "adult_survival",
-                "first_breeding_age",
-            ),
+            "what gives the highest growth of Niel and Lebreton (2005)",
+            lambda adult, age: 2 * (species.highest_growth() - adult),
+            *("adult_survival", "first_breeding_age"),
         ),
         "recruits_best_full": species.derived(
             "as many as replace a pair's deaths", lambda adult: 2 * (1 - adult), "adult_survival"

@@ -3,7 +3,15 @@ from dataclasses import replace
 from ....ensembles.parameters import Replication
 from ....parameters import RasterInput, TableInput, Text, illustrative
 from ....report.styles import BROWN_TO_GREEN, CIVIDIS, MAGMA, Style
-from ....toolkit.common_parameters import CELL_SIZE, CRS, DEM, HABITAT_CLASSES, LANDCOVER, LANDCOVER_FIELD
+from ....toolkit.common_parameters import (
+    CELL_SIZE,
+    CRS,
+    DEM,
+    HABITAT_CLASSES,
+    LANDCOVER,
+    LANDCOVER_FIELD,
+    STUDY_AREA,
+)
 from ....toolkit.declaration import MODELS, Answer, Correction, Headline, RasterOutput, TableOutput, Tool
 from ..parameters import PhenologySettings
 from ..thermal import MAP_ENVIRONMENT, MAP_TRAJECTORIES, RiskMapSettings, Station
@@ -90,6 +98,11 @@ TOOL = Tool(
         ),
         replace(CELL_SIZE, help="Empty: that of the temperature or elevation raster."),
         CRS,
+        *STUDY_AREA,
+    ),
+    mapped_by=(
+        "temperature",
+        "dem",
     ),
     outputs=(
         RasterOutput(

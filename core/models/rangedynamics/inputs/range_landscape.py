@@ -50,6 +50,8 @@ class RangeLandscape:
     """Hens in each cell. Without it they are placed by carrying capacity."""
     parts: int = 1
     """Where cells were merged, `suitability` and `habitat_share` keep parts × parts values for each."""
+    inside: Mask | None = None
+    """The cells that the series count, if not all."""
 
 
 def read_range_landscape(

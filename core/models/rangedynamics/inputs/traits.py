@@ -13,7 +13,7 @@ def fillings(species: Species) -> Fillings:
     distance = "natal_dispersal_mean_km"
     return {
         "survival": species.measured("adult_survival"),
-        "juvenile_survival": species.measured("first_year_survival"),
+        "juvenile_survival": species.first_year_survival(),
         "first_breeding_age": species.measured("first_breeding_age"),
         "brood_size": species.derived(
             "clutch × broods, with losses left to leading_young",

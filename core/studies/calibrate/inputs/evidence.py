@@ -125,7 +125,7 @@ def read_evidence(job: Job, study: Study, monitor: Monitor) -> Evidence:
         survey.are_counts,
         job["detection_probability"],
         _counted_per_animal(job, study, survey.are_counts),
-        1.0 if survey.effort is None else survey.effort / survey.effort.mean(),
+        1.0 if survey.effort is None else survey.effort / (job["standard_effort"] or survey.effort.mean()),
         job["overdispersion"] or 0,
     )
     noun = "mean count" if survey.are_counts else "occupancy"

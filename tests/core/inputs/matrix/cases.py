@@ -209,6 +209,13 @@ CASES = {
     "foraging": BIRDS.with_inputs(
         edge_lines=HEDGES, edge_rasters=MARGINS, dem=DEM, zones=replace(WOODS, returned_in="zone_totals")
     ).with_settings(**_EDGES, max_elevation=1350),
+    "foraging inside": BIRDS.with_inputs(study_area=WOODS).with_settings(method="expected"),
+    "opportunity": Case(
+        "opportunity",
+        {"baseline": BIRDS, "candidates": WOODS, "excluded": _MANAGED["removals"]},
+        {"code": 21, "budget": 5000, "replicates": 2},
+        "baseline_pairs",
+    ),
     "foraging presets": Case(
         "foraging",
         {"landcover": COVER, "class_table": CLASSES},

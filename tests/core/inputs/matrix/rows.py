@@ -38,7 +38,10 @@ def _inputs(*kinds, where=lambda tool, parameter: True):
         (tool.id, parameter.name)
         for tool in all_tools().values()
         for parameter in tool.parameters
-        if isinstance(parameter, kinds) and where(tool, parameter)
+        if isinstance(parameter, kinds)
+        and where(tool, parameter)
+        # One reader serves every study area.
+        and (parameter.name != "study_area" or tool.id == "foraging")
     }
 
 
@@ -50,8 +53,8 @@ def declares(tool, *names):
     return any(parameter.name in names for parameter in tool.parameters)
 
 
-def _holds_edges(_, parameter):
-    return parameter.name in ("edge_rasters", "candidates") or (
+def _holds_edges(tool, parameter):
+    return (parameter.name in ("edge_rasters", "candidates") and tool.id != "opportunity") or (
         getattr(parameter, "geometry", "") == "line" and parameter.name != "barriers"
     )
 

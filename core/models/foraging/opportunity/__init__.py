@@ -1,0 +1,1 @@
+"""Where a hedge or a change of cover gains most."""

@@ -9,13 +9,18 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..files.run_records import file_of
 from ..landscape.grid import Bounds, Floats, Grid, Raster
 from ..monitor import Monitor
 from .landscapes import open_raster_or_polygons, read_classes
+from .placement import Placement
 from .projection import parse_crs
 from .rasters import open_raster
+from .resampling import source_window
 from .study_area import StudyArea
 
+_MOST_READ = 60_000_000
+"""Pixels, or bytes of polygons."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -28,6 +33,9 @@ def read_backdrop(
     grid = Grid(math.ceil((north - south) / size), math.ceil((east - west) / size), size, west, north, crs)
     area = StudyArea(grid, monitor, parse_crs(values.get("crs")))
     try:
+        source = values.get("landcover") if values.get("dem") is None else values["dem"]
+        if source is not None and _is_vast(source, area):
+            return None
         if values.get("dem") is not None:
             return Raster(_shaded(area.values(open_raster(values["dem"]), "bilinear")), grid)
         if values.get("landcover") is not None:
@@ -38,6 +46,17 @@ def read_backdrop(
         # A figure may show land that the layer does not reach.
         return None
     return None
+
+
+def _is_vast(source: Any, area: StudyArea) -> bool:
+    """A backdrop is not worth reading a country again."""
+    if not isinstance(source, str):
+        return False
+    try:
+        window = source_window(area.located(open_raster(source)), Placement.of(area.grid))
+    except InputError:
+        return file_of(source).is_file() and file_of(source).stat().st_size > _MOST_READ
+    return bool(window and window.rows * window.columns > _MOST_READ)
 
 
 def _shaded(heights: Floats) -> Floats:

@@ -17,6 +17,7 @@ nav:
       - models/phenology.md
       - presets.md
   - Decisions:
+      - decisions/opportunity.md
       - decisions/compare.md
       - decisions/sensitivity.md
       - decisions/calibrate.md

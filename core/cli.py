@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import codecs
+import gc
 import io
 import os
 import signal
@@ -158,6 +159,15 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("faunascape.spell", _spell)
+
+
+def console() -> int:
+    """The command. The libraries' objects live to the end, so the collector need not look at them, even on exit."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -263,7 +263,7 @@ class VectorInput(FileInput):
 @dataclass(frozen=True)
 class TableInput(FileInput):
     noun: ClassVar[str] = "table"
-    file_filter: ClassVar[str] = "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*.*)"
+    file_filter: ClassVar[str] = "Tables (*.csv *.tsv *.txt *.xlsx *.zip *.gz);;All files (*.*)"
 
 
 @dataclass(frozen=True)

@@ -123,7 +123,9 @@ CHAINS = [
                 "faunascape:suitability",
                 "Fit and project suitability",
                 {
-                    "POINTS": Ask("POINTS", "Survey records", required=True),
+                    "POINTS": Ask("POINTS", "Survey records"),
+                    "TABLE": Ask("TABLE", "Or a table or download of records"),
+                    "SPECIES": Ask("SPECIES"),
                     "PREDICTOR_RASTERS": Ask("PREDICTOR_RASTERS", required=True),
                     "FUTURE_RASTERS": Ask("FUTURE_RASTERS"),
                     "FUTURE_YEARS": Ask("FUTURE_YEARS"),

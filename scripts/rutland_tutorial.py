@@ -1,4 +1,4 @@
-"""Makes the tutorial's candidate hedges: python rutland_tutorial.py RUTLAND_FOLDER OUT.gpkg"""
+"""Makes the tutorial's lines and boundary: python rutland_tutorial.py RUTLAND_FOLDER LINES.gpkg BOUNDARY.gpkg"""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from shapely.geometry import LineString
+from shapely.geometry import LineString, MultiLineString
 
 from faunascape import core as fs
 
@@ -34,4 +34,7 @@ def candidate_hedges(rutland: Path, count: int = 100) -> fs.Features:
 
 
 if __name__ == "__main__":
-    fs.write_features(sys.argv[2], candidate_hedges(Path(sys.argv[1])))
+    made = candidate_hedges(Path(sys.argv[1]), 400)
+    fs.write_features(sys.argv[2], made)
+    middle = MultiLineString(made.geometries).envelope.centroid
+    fs.write_features(sys.argv[3], fs.Features([middle.buffer(7000)], {}, made.crs))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+import html
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -21,6 +23,16 @@ LAYER_MARK = "|layername="
 NODATA_MARK = "|nodata="
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_DATA_BESIDE = {
+    ".grd": (".gri",),
+    ".gri": (".grd",),
+    ".sdat": (".sgrd", ".prj"),
+    ".rst": (".rdc",),
+    ".tab": (".dat", ".map"),
+    ".mif": (".mid",),
+    ".csv": (".prj",),
+    **dict.fromkeys((".flt", ".dat", ".bsq", ".bip", ".img"), (".hdr", ".prj", ".ige")),
+}
 _WORLD_FILES = (".prj", ".tfw", ".hdr")
 
 
@@ -98,7 +110,9 @@ def split_source(source: str) -> tuple[str, str]:
 
 
 def file_of(source: str) -> Path:
-    return Path(split_source(source)[0])
+    path = split_source(source)[0]
+    variable = re.fullmatch(r'(?:NETCDF|GPKG|HDF5):"?(.+?)"?:[^:]+', path)
+    return Path(variable[1] if variable else path)
 
 
 def absolute(source: str) -> str:
@@ -137,6 +151,22 @@ def checksum(path: Path, monitor: Monitor) -> str | None:
         except OSError as error:
             raise InputError(f"{part} cannot be read: {error.strerror}.") from None
     return digest.hexdigest()
+
+
+def files_behind(path: Path, depth: int = 5) -> list[Path]:
+    """Those that hold a file's data or meaning, and that its own checksum leaves out."""
+    kind = path.suffix.lower()
+    beside = [
+        *map(path.with_suffix, _DATA_BESIDE.get(kind, ())),
+        *(Path(f"{path}{end}") for end in (".vat.dbf", ".msk")),
+    ]
+    if kind == ".vrt" and depth and path.is_file():
+        names = re.findall(
+            r"<(?:SourceFilename|SrcDataSource)[^>]*>([^<]+)<", path.read_text("utf-8", "replace")
+        )
+        sources = [(path.parent / html.unescape(name)).resolve() for name in dict.fromkeys(names)]
+        beside += [each for source in sources for each in (source, *files_behind(source, depth - 1))]
+    return [each for each in dict.fromkeys(beside) if os.path.isfile(each)]  # noqa: PTH113 (never raises)
 
 
 def locate_inputs(record: RunRecord, folder: Path, allow_changed: bool, monitor: Monitor) -> dict[str, str]:

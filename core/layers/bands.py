@@ -39,11 +39,11 @@ def open_bands(sources: Sequence[RasterSource | RasterLayer], grid: Grid) -> lis
         for index, name in enumerate(layer.band_names):
             stem = Path(layer.name).stem if layer.from_file else f"array{len(bands) - index + 1}"
             stem += f"_{index + 1}" if len(layer.band_names) > 1 else ""
-            bands.append(Band(name or stem, stem, _one_band(layer, index)))
+            bands.append(Band(name or stem, stem, one_band(layer, index)))
     return bands
 
 
-def _one_band(layer: RasterLayer, index: int) -> RasterLayer:
+def one_band(layer: RasterLayer, index: int) -> RasterLayer:
     name = layer.name if len(layer.band_names) == 1 else f"{layer.name} (band {index + 1})"
     return replace(layer, name=name, band_names=("",), read=lambda _, window: layer.read(index, window))
 

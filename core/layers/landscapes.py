@@ -17,6 +17,7 @@ from ..landscape.features import Features
 from ..landscape.grid import Floats, Grid, Raster
 from ..monitor import QUIET, Monitor, ignore
 from ..parameters import Number
+from .legends.own_names import with_class_codes
 from .mixtures import mix
 from .overlays import CODE_FIELD, ChangedCover, OverlaidLayer, overlay
 from .placement import SAME_PLACE
@@ -24,7 +25,7 @@ from .projection import working_grid
 from .rasters import RasterLayer, RasterSource, open_raster, open_reference, open_unless_array
 from .resampling import resample
 from .study_area import Layer, StudyArea
-from .vectors import VectorSource, open_features
+from .vectors import SeveralLayersError, VectorSource, open_features
 
 CoverSource = Union[RasterSource, VectorSource, ChangedCover]
 
@@ -177,14 +178,17 @@ def open_cover_early(source: CoverSource | None, code_field: str | None) -> Laye
 
 def open_raster_or_polygons(source: Any, code_field: str | None) -> Layer:
     if isinstance(source, Features) or hasattr(source, "geometry"):
-        return open_features(source, "polygon")
+        return with_class_codes(open_features(source, "polygon"), code_field)
     try:
         return open_raster(source)
     except InputError as not_a_raster:
         if not isinstance(source, (str, os.PathLike)):
             raise
         try:
-            return open_features(source, "polygon")
+            return with_class_codes(open_features(source, "polygon"), code_field)
+        except SeveralLayersError as error:
+            more = " Polygons also need the field with their codes (landcover_field), and a cell size (cell_size)."
+            raise InputError(f"{error}{'' if code_field else more}") from None
         except InputError as not_polygons:
             raise (not_polygons if code_field else not_a_raster) from None
 

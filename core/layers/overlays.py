@@ -14,6 +14,7 @@ from ..landscape.features import Features, map_coordinates
 from ..landscape.grid import Floats, Grid
 from ..monitor import Monitor, ignore
 from .backends import backend
+from .legends.own_names import NAME_FIELD
 from .mixtures import polygon_shares
 from .placement import Window
 from .projection import parse_crs
@@ -62,6 +63,8 @@ def overlay(
     if isinstance(cover, Features):
         field = code_field or ""
         attributes = {field: [*cover.column(field), *codes]}
+        if NAME_FIELD in cover.attributes:
+            attributes[NAME_FIELD] = [*cover.attributes[NAME_FIELD], *[None] * len(codes)]
         return Features([*cover.geometries, *shapes], attributes, cover.crs, cover.name)
 
     def to_pixel_space(x: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -57,6 +57,18 @@ def same_crs(first: str | None, second: str | None) -> bool:
     return epsg_code(first) is not None and epsg_code(first) == epsg_code(second)
 
 
+@lru_cache(maxsize=64)
+def is_geographic(crs: str | None) -> bool:
+    return crs is not None and bool(CRS(crs).is_geographic)
+
+
+@lru_cache(maxsize=64)
+def height_unit(crs: str | None) -> str:
+    return next(
+        (axis.unit_name for axis in (CRS(crs).axis_info if crs else ()) if axis.direction == "up"), ""
+    )
+
+
 def transformer(source: str | None, target: str | None) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)

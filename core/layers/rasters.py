@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Callable, Union
 
 import numpy as np
 
 from ..errors import InputError
+from ..files.archives import choose_member
 from ..files.publishing import publish
-from ..files.run_records import NODATA_MARK
+from ..files.run_records import LAYER_MARK, NODATA_MARK, file_of
 from ..files.targets import GEOTIFF, require_suffix
 from ..landscape.grid import Bounds, Floats, Grid, Raster
 from ..monitor import Tick, ignore
 from .backends import backend
-from .nodata import parse_ranges, without_fill_values, without_ranges
+from .nodata import parse_ranges, without_fill_values, without_ranges, words_in_ascii_grid
 from .placement import Placement, Window
-from .projection import parse_crs
+from .projection import height_unit, is_geographic, parse_crs
 
 RasterSource = Union[str, "os.PathLike[str]", Raster, np.ndarray]
 
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".bil", ".img", ".nc", ".grd", ".vrt")
+_METRES = {
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
+    **dict.fromkeys(("us survey foot", "us survey feet", "ftus", "us-ft", "foot_us"), 1200 / 3937),
+}
+_TO_CELSIUS = {
+    **dict.fromkeys(("k", "kelvin", "degk"), (273.15, 1.0)),
+    **dict.fromkeys(("f", "°f", "degf", "fahrenheit"), (32.0, 5 / 9)),
+}
 _TAG = "FAUNASCAPE_"
 _NOT_GEOREFERENCED = (0, 1, 0, 0, 0, 1)
 
@@ -37,6 +49,12 @@ class RasterLayer:
     read: Callable[[int, Window], Floats]
     from_file: bool
     tags: Mapping[str, str] = field(default_factory=dict)
+    path: str = ""
+    unit: str = ""
+    """As the file declares it. Lengths are read as metres."""
+    has_palette: bool = False
+    is_picture: bool = False
+    """Its bands are marked red, green and blue, which GDAL also does to any three bands of bytes."""
 
     @property
     def crs(self) -> str | None:
@@ -96,41 +114,136 @@ def open_unless_array(source: RasterSource) -> RasterLayer | np.ndarray:
 
 
 def _open_file(source: str) -> RasterLayer:
-    path, _, listed = source.partition(NODATA_MARK)
-    name, also_missing = Path(path).name, parse_ranges(listed)
+    whole, _, listed = source.partition(NODATA_MARK)
+    file, _, part = whole.partition(LAYER_MARK)
+    name, also_missing = Path(file).name, parse_ranges(listed)
+    path = inside_archive(file, RASTER_SUFFIXES, "raster", part)
     try:
         header = backend().read_header(path)
-    except OSError as error:
-        raise unreadable(path, "a raster", error) from None
+        if header.parts and (not header.band_names or (part and path == file)):
+            path = _choose_part(header.parts, name, part)
+            header = backend().read_header(path)
+    except OSError:
+        raise unreadable(file, "a raster") from None
     if not header.band_names:
-        raise InputError(f"{name} holds several rasters or none. Save the one to use as a GeoTIFF.")
+        raise InputError(f"{name} holds no raster. Give a GeoTIFF.")
     if tuple(header.placement.transform) == _NOT_GEOREFERENCED:
         raise InputError(f"{name} has no position or cell size. Georeference it first.")
+    placement = replace(header.placement, crs=parse_crs(header.placement.crs))
+    is_text = Path(path).suffix.lower() in (".asc", ".txt") and Path(path).is_file()
+    words = cache(
+        lambda: words_in_ascii_grid(Path(path), placement.rows, placement.columns) if is_text else None
+    )
+    units = [(unit or height_unit(placement.crs)).lower() for unit in header.units]
 
     def read(band: int, window: Window) -> Floats:
         try:
             stored, valid = backend().read_band(path, band, window)
-        except OSError as error:
-            raise InputError(f"{name} is damaged or cut short: {error}") from None
+        except OSError:
+            raise InputError(f"{name} is damaged or cut short. Download or save it again.") from None
         values = without_fill_values(stored)
         values[~valid] = np.nan
+        if (unread := words()) is not None:
+            values[
+                unread[window.top : window.top + window.rows, window.left : window.left + window.columns]
+            ] = np.nan
         scale, offset = header.scales[band], header.offsets[band]
         values = values if (scale, offset) == (1, 0) else values.astype(np.float64) * scale + offset
-        return without_ranges(values, band, also_missing)
+        values = without_ranges(values, band, also_missing)
+        return values * _METRES[units[band]] if units[band] in _METRES else values
 
-    placement = replace(header.placement, crs=parse_crs(header.placement.crs))
     tags = {
         key.removeprefix(_TAG).lower(): value
         for key, value in header.metadata.items()
         if key.startswith(_TAG)
     }
-    return RasterLayer(name, placement, header.band_names, read, from_file=True, tags=tags)
+    is_picture = header.colours == "red" and len(header.band_names) in (3, 4)
+    return with_usual_longitudes(
+        RasterLayer(
+            name,
+            placement,
+            header.band_names,
+            read,
+            True,
+            tags,
+            path,
+            units[0],
+            header.colours == "palette",
+            is_picture,
+        )
+    )
 
 
-def unreadable(path: str, kind: str, error: OSError) -> InputError:
-    if not Path(path).exists():
+def inside_archive(file: str, suffixes: Sequence[str], noun: str, wanted: str) -> str:
+    """GDAL's name for the one fitting member of a ZIP. Any other file is itself."""
+    if Path(file).suffix.lower() != ".zip" or not Path(file).is_file():
+        return file
+    return f"/vsizip/{Path(file).resolve().as_posix()}/{choose_member(Path(file), suffixes, noun, wanted)}"
+
+
+def _choose_part(parts: Sequence[str], name: str, wanted: str) -> str:
+    named = {part.rpartition(":")[2].lstrip("/"): part for part in parts}
+    maps = [key for key in named if not re.search(r"(?i)b(ou)?nds$", key)]
+    if wanted in named or (not wanted and len(maps) == 1):
+        return named[wanted or maps[0]]
+    first = (maps or list(named))[0]
+    raise InputError(
+        f"{name} holds the rasters {', '.join(maps)}. Name the one to use, as "
+        f'"{name}{LAYER_MARK}{first}" or {parts[0].partition(":")[0]}:{name}:{first}.'
+    )
+
+
+def with_usual_longitudes(layer: RasterLayer) -> RasterLayer:
+    """From −180 to 180, unless it is a region that lies across 180°."""
+    west, _, east, _ = layer.bounds
+    x, step, turn, *rest = layer.placement.transform
+    if not is_geographic(layer.crs) or east <= 180 + abs(step):
+        return layer
+    if west >= 180 - abs(step):
+        return replace(layer, placement=replace(layer.placement, transform=(x - 360, step, turn, *rest)))
+    if abs(east - west - 360) > step / 100 or turn:
+        return layer
+    columns, first = layer.placement.columns, round((180 - west) / step)
+
+    def read(band: int, window: Window) -> Floats:
+        start = (window.left + first) % columns
+        spans = [(start, min(window.columns, columns - start)), (0, start + window.columns - columns)]
+        return np.hstack(
+            [
+                layer.read(band, Window(window.top, left, window.rows, count))
+                for left, count in spans
+                if count > 0
+            ]
+        )
+
+    return replace(
+        layer,
+        placement=replace(layer.placement, transform=(x + first * step - 360, step, turn, *rest)),
+        read=read,
+    )
+
+
+def in_celsius(layer: RasterLayer) -> RasterLayer:
+    if layer.unit not in _TO_CELSIUS:
+        return layer
+    zero, degree = _TO_CELSIUS[layer.unit]
+    return replace(layer, unit="°c", read=lambda *place: (layer.read(*place) - zero) * degree)
+
+
+def unreadable(path: str, kind: str) -> InputError:
+    file = file_of(path)
+    if not file.exists():
         return InputError(f"{path} does not exist.")
-    return InputError(f"{Path(path).name} cannot be read as {kind}: {error}")
+    if kind != "a raster" and file.suffix.lower() in RASTER_SUFFIXES:
+        return InputError(
+            f"{file.name} is a raster, and a vector layer is needed. Make polygons of it, as the patches tool does."
+        )
+    if file.suffix.lower() == ".shp" and not file.with_suffix(".shx").exists():
+        return InputError(f"{file.name} cannot be read without its .shx and .dbf files. Put them beside it.")
+    return InputError(
+        f"{file.name} cannot be read as {kind}: it is damaged, or of another kind. If another program "
+        f"opens it, save it as a {'GeoTIFF' if kind == 'a raster' else 'GeoPackage'}."
+    )
 
 
 def encode_raster(raster: Raster, tick: Tick = ignore) -> bytes:

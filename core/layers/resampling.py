@@ -12,7 +12,7 @@ from ..landscape.grid import Floats, Grid
 from ..monitor import Monitor
 from .backends import backend
 from .placement import Placement, Window
-from .projection import reproject, same_crs
+from .projection import is_geographic, reproject, same_crs, transformer
 from .rasters import RasterLayer
 
 # Bounds both the memory of a read and the wait for a cancel.
@@ -27,7 +27,7 @@ def offset_on_layer(layer: RasterLayer, grid: Grid) -> tuple[int, int] | None:
 
 def source_window(layer: RasterLayer, target: Placement, margin: int = 0) -> Window | None:
     """The layer's pixels under `target`, if there are any."""
-    rows, columns = layer.placement.to_pixels(*reproject(*target.lattice(), target.crs, layer.crs))
+    rows, columns = _to_pixels(layer, *reproject(*target.lattice(), target.crs, layer.crs))
     if not len(rows):
         return None
     spans = [
@@ -36,6 +36,32 @@ def source_window(layer: RasterLayer, target: Placement, margin: int = 0) -> Win
     ]
     (top, bottom), (left, right) = spans
     return Window(top, left, bottom - top, right - left) if bottom > top and right > left else None
+
+
+def _to_pixels(layer: RasterLayer, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    if is_geographic(layer.crs) and (layer.bounds[2] > 180.5 or layer.bounds[0] < -180.5):
+        middle = (layer.bounds[0] + layer.bounds[2]) / 2
+        x = (x - middle + 180) % 360 + middle - 180
+    return layer.placement.to_pixels(x, y)
+
+
+def sample(layer: RasterLayer, places: Floats, crs: str | None) -> Floats:
+    """The first band's own pixel at each of places × (x, y), and NaN off the layer."""
+    x, y = places.T if same_crs(crs, layer.crs) else transformer(crs, layer.crs).transform(*places.T.tolist())
+    rows, columns = np.floor(_to_pixels(layer, np.asarray(x), np.asarray(y)))
+    found = np.full(len(places), np.nan)
+    on_layer = (
+        (rows >= 0) & (rows < layer.placement.rows) & (columns >= 0) & (columns < layer.placement.columns)
+    )
+    strips = rows // max(1, _STRIP_CELLS // layer.placement.columns)
+    for strip in np.unique(strips[on_layer]):
+        own = on_layer & (strips == strip)
+        down, across = rows[own].astype(np.intp), columns[own].astype(np.intp)
+        top, left = int(down.min()), int(across.min())
+        found[own] = layer.read(
+            0, Window(top, left, int(down.max()) - top + 1, int(across.max()) - left + 1)
+        )[down - top, across - left]
+    return found
 
 
 def resample(layer: RasterLayer, band: int, grid: Grid, method: str, monitor: Monitor) -> Floats:

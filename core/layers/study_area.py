@@ -15,6 +15,7 @@ from ..memory import require_memory
 from ..monitor import QUIET, Monitor, silenced
 from ..parameters import Number
 from .backends import backend
+from .nodata import Extremes, Missing, without_ranges
 from .placement import Placement, bounds_of, describe_bounds, overlap
 from .projection import (
     LENGTH_TOLERANCE,
@@ -27,7 +28,7 @@ from .projection import (
     same_crs,
     working_grid,
 )
-from .rasters import RasterLayer, RasterSource, open_raster
+from .rasters import RasterLayer, RasterSource, open_raster, with_usual_longitudes
 from .resampling import offset_on_layer, resample, source_window
 from .vectors import VectorSource, extent, hull_vertices, open_features, tidy
 
@@ -67,7 +68,9 @@ class StudyArea:
         given = parse_crs(crs)
         own = reference.crs or given or _borrow_crs(reference, bounds, others, monitor)
         if isinstance(reference, RasterLayer):
-            placement = replace(reference.placement, crs=own)
+            placement = with_usual_longitudes(
+                replace(reference, placement=replace(reference.placement, crs=own))
+            ).placement
         else:
             placement = Placement.covering(bounds, own)
         grid = working_grid(placement, reference.name, cell_size)
@@ -97,7 +100,9 @@ class StudyArea:
 
     def located(self, layer: RasterLayer) -> RasterLayer:
         """With the CRS that it is taken to have."""
-        return replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
+        return with_usual_longitudes(
+            replace(layer, placement=replace(layer.placement, crs=self._crs_of(layer)))
+        )
 
     def require_overlap(self, opened: RasterLayer) -> RasterLayer:
         """Returns it located."""
@@ -106,8 +111,13 @@ class StudyArea:
             raise self._no_overlap(opened if self.grid.crs is None else layer)
         return layer
 
-    def bands(self, source: RasterSource | RasterLayer, method: str) -> Iterable[Floats]:
-        """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas."""
+    def bands(
+        self, source: RasterSource | RasterLayer, method: str, is_quantity: bool = False
+    ) -> Iterable[Floats]:
+        """Each band on the grid. `method` is near for classes, bilinear for heights and sum for areas.
+
+        What is read by nearest neighbour is taken for classes, unless it `is_quantity`.
+        """
         self.require_memory(_READING_BYTES_PER_CELL)
         opened = open_raster(source, self.grid)
         layer = self.require_overlap(opened)
@@ -121,14 +131,45 @@ class StudyArea:
             or (layer.placement.rows, layer.placement.columns) != self.grid.shape
         ):
             self.monitor.note(f"{layer.name} has another extent, and was cut or padded to the grid.")
+        if layer.from_file and (is_quantity or method != "near"):
+            return (self._without_fills(layer, band, method) for band in range(len(layer.band_names)))
         return (
             resample(layer, band, self.grid, method, self.monitor) for band in range(len(layer.band_names))
+        )
+
+    def _without_fills(self, layer: RasterLayer, band: int, method: str) -> Floats:
+        extremes = Extremes()
+        values = resample(
+            replace(layer, read=lambda *place: extremes.see(layer.read(*place))),
+            band,
+            self.grid,
+            method,
+            self.monitor,
+        )
+        if not (fills := extremes.fills()):
+            return values
+        self.monitor.warn(
+            f"{layer.name} holds {' and '.join(f'{each:g}' for each in fills)}, far from all its other "
+            "values, so that is taken for NoData. Declare its NoData value to be sure."
+        )
+        missing = [Missing(each, each, 0) for each in fills]
+        return resample(
+            replace(
+                layer, read=lambda index, window: without_ranges(layer.read(index, window), index, missing)
+            ),
+            band,
+            self.grid,
+            method,
+            self.monitor,
         )
 
     def values(self, source: RasterSource | RasterLayer, method: str) -> Floats:
         layer = open_raster(source, self.grid)
         if len(layer.band_names) > 1:
-            self.monitor.warn(f"{layer.name} has {len(layer.band_names)} bands. The first is used.")
+            self.monitor.warn(
+                f"{layer.name} has {len(layer.band_names)} bands. The first is used."
+                + " It may be a picture, whose colours are no values." * layer.is_picture
+            )
         return next(iter(self.bands(layer, method)))
 
     def heights(self, source: RasterSource | RasterLayer, valid: Mask) -> tuple[Floats, Mask]:

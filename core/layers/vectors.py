@@ -14,27 +14,33 @@ from shapely.geometry.base import BaseGeometry
 from shapely.validation import make_valid
 
 from ..errors import InputError
+from ..files.archives import members_of
 from ..files.publishing import publish
-from ..files.run_records import LAYER_MARK
+from ..files.run_records import LAYER_MARK, file_of
 from ..files.targets import GEOPACKAGE, require_suffix
 from ..landscape.features import Features, map_coordinates, simple_parts
 from ..landscape.grid import Bounds, Floats
 from ..memory import require_memory
 from ..monitor import Monitor
 from ..tables.reading import read_table
+from ..tables.sources import TABLE_SUFFIXES
 from .backends import BoundsIn, backend, typed_column
 from .projection import parse_crs, same_crs, transformer
-from .rasters import unreadable
+from .rasters import inside_archive, unreadable
 from .records.coordinates import table_as_features
 
 VectorSource = Union[str, "os.PathLike[str]", Features]
 """A GeoDataFrame works too."""
 
 _BYTES_PER_STORED_BYTE = 5
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_VECTORS = (".shp", ".gpkg", ".geojson", ".gml", ".kml", ".fgb", ".tab")
 _TYPES = {"point": "Point", "line": "LineString", "polygon": "Polygon"}
 _MULTI = {"point": MultiPoint, "line": MultiLineString, "polygon": MultiPolygon}
 _TYPE_WORDS = {"point": ("point",), "line": ("line", "curve"), "polygon": ("polygon", "surface")}
+
+
+class SeveralLayersError(InputError):
+    """The file is a vector file, but does not say which layer is meant."""
 
 
 def open_features(source: VectorSource, kind: str, within: BoundsIn | None = None) -> Features:
@@ -63,10 +69,16 @@ def _from_frame(frame: Any) -> Features:
 
 
 def _read_file(source: str, kind: str, within: BoundsIn | None) -> Features:
-    path, _, layer = source.partition(LAYER_MARK)
-    name = Path(path).name
-    if Path(path).suffix.lower() in _TABLES:
-        return _read_table(Path(path))
+    file, _, layer = source.partition(LAYER_MARK)
+    name, suffix = Path(file).name, Path(file).suffix.lower()
+    is_archive = suffix == ".zip" and Path(file).is_file()
+    if suffix in (*TABLE_SUFFIXES, ".gz") or (
+        is_archive and not any(each.lower().endswith(_VECTORS) for each in members_of(Path(file)))
+    ):
+        return _read_table(source)
+    holds_layers = is_archive and not any(each.lower().endswith(".shp") for each in members_of(Path(file)))
+    path = inside_archive(file, _VECTORS, "vector layer", "" if holds_layers else layer)
+    layer = "" if is_archive and not holds_layers else layer
     try:
         layers = backend().list_layers(path)
         if not layer:
@@ -75,8 +87,10 @@ def _read_file(source: str, kind: str, within: BoundsIn | None) -> Features:
             candidates = fitting or list(layers)
             layer = candidates[0] if len(candidates) == 1 else ""
         if layer not in layers:
-            raise InputError(
-                f"{name} has these layers with geometry: {', '.join(layers) or 'none'}. "
+            if not layers:
+                raise InputError(f"{name} has no layer with geometry.")
+            raise SeveralLayersError(
+                f"{name} has these layers with geometry: {', '.join(layers)}. "
                 f'Name the one to use as "{name}{LAYER_MARK}NAME".'
             )
         if not within and Path(path).is_file():
@@ -86,12 +100,12 @@ def _read_file(source: str, kind: str, within: BoundsIn | None) -> Features:
                 "Give a study area (study_area), or clip the layer.",
             )
         return replace(backend().read_features(path, layer, within), name=name)
-    except OSError as error:
-        raise unreadable(path, "a vector layer", error) from None
+    except OSError:
+        raise unreadable(file, "a vector layer") from None
 
 
-def _read_table(path: Path) -> Features:
-    features, sidecar = table_as_features(read_table(path)), path.with_suffix(".prj")
+def _read_table(source: str) -> Features:
+    features, sidecar = table_as_features(read_table(source)), file_of(source).with_suffix(".prj")
     return (
         replace(features, crs=sidecar.read_text(errors="replace"))
         if sidecar.is_file() and not features.crs

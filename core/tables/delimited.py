@@ -26,8 +26,10 @@ _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for by
 # Windows-1252 lacks, or signs and capitals in the middle of a word.
 _NOT_WESTERN = re.compile(
     rf"(?={_STRAY})[^\x00-\x7f]{{4}}|(?<![A-Za-z])[\udcc0-\udcff]{{3}}(?![A-Za-z])"
-    "|[\udc81\udc8d\udc8f\udc90\udc9d]|[a-z][\udc86-\udc8c\udc8e\udc9f\udca3\udca5\udcb3\udcb9\udcbf][a-z]"
+    "|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]|[a-z][\udc86-\udc8c\udc8e\udc9f\udca3\udca5\udcb3\udcb9\udcbf][a-z]"
 )
+_START = 4096
+"""Characters. Further on, a download may hold a control character now and then."""
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"])"?[,;\t]*\s*', re.IGNORECASE)
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" [^\s,;|]')
 
@@ -53,7 +55,7 @@ def decode(content: bytes, name: str) -> str:
         text = content.decode(_encoding(content), "surrogateescape")
     except UnicodeDecodeError:
         raise InputError(f"{name} is damaged, or is not a text table. {SAVE_AGAIN}") from None
-    if _CONTROL.search(text):
+    if _CONTROL.search(text, 0, _START) or len(_CONTROL.findall(text)) > len(text) / _START:
         raise InputError(f"{name} is not a text table or an .xlsx workbook. {SAVE_AGAIN}")
     # NULs pad fixed-width exports, and Ctrl-Z ends files from DOS programs.
     text = text.replace("\0", "").rstrip("\x1a")
@@ -81,6 +83,13 @@ def _encoding(content: bytes) -> str:
 
 def _split(lines: list[str], separator: str, name: str) -> tuple[list[Row], int | None]:
     """The rows that hold anything, and the number of the row where a quote is left open."""
+    if (
+        separator == "\t"
+        and len({line.count("\t") for line in lines if "\t" in line}) == 1
+        and _is_unquoted(lines)
+    ):
+        split = ([tidy(_unquoted(cell.strip())) for cell in line.split("\t")] for line in lines)
+        return [Row(number, cells) for number, cells in enumerate(split, start=1) if any(cells)], None
     # The added blank line comes out as a row of its own, unless an open quote swallows it.
     reader = csv.reader([*lines, "\n"], delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
@@ -88,6 +97,10 @@ def _split(lines: list[str], separator: str, name: str) -> tuple[list[Row], int 
     try:
         for raw in reader:
             if raw and reader.line_num > len(lines):
+                return rows, number
+            if reader.line_num > number and _look_like_rows(
+                lines[number - 1 : reader.line_num], separator, rows
+            ):
                 return rows, number
             cells = list(map(tidy, raw))
             if separator == " " and raw and lines[reader.line_num - 1].rstrip("\r\n").endswith(" "):
@@ -101,6 +114,27 @@ def _split(lines: list[str], separator: str, name: str) -> tuple[list[Row], int 
             "closed, or delete the column if it holds geometry."
         ) from None
     return rows, None
+
+
+def _is_unquoted(lines: list[str]) -> bool:
+    """Whether every line below the first tab is a row, as in GBIF's files, where a quote is only a character."""
+    start = next(index for index, line in enumerate(lines) if "\t" in line)
+    return all("\t" in line or not line.strip() for line in lines[start:])
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"' and '"' not in cell[1:-1].replace('""', "")
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
+
+
+def _look_like_rows(lines: list[str], separator: str, above: list[Row]) -> bool:
+    """Whether the lines of one quoted cell are each as wide as the table, and so were swallowed by a stray quote."""
+    width = len(above[-1].cells) - 1 if above else 0
+    return (
+        separator != " "
+        and width > 1
+        and all(line.count(separator) >= width for line in lines if line.strip())
+    )
 
 
 def _find_separator(lines: list[str], name: str, required: Sequence[str]) -> str:

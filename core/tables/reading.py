@@ -14,24 +14,22 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, Union
 
 import numpy as np
 
 from ..errors import InputError
-from ..memory import require_memory
 from ..parameters import Number
 from .cells import Notation, column_key, is_missing, is_number, text_key, tidy
 from .delimited import read_text
 from .layout import Sheet, check_rows, has_number, header_and_data
+from .sources import Wanted, read_bytes
 from .spreadsheets import ZIP_SIGNATURE, read_workbook
 from .writing import cell_text, unescape_formula
 
 TableSource = Union[str, os.PathLike[str], Mapping[str, Sequence[Any]]]
 
 _IN_MEMORY = "the table"
-_BYTES_PER_STORED_BYTE = 40
 
 
 @dataclass(frozen=True)
@@ -173,36 +171,19 @@ class Table:
         return found[0]
 
 
-def read_table(source: TableSource, required: Sequence[str] = ()) -> Table:
+def read_table(source: TableSource, required: Sequence[str] = (), wanted: Wanted | None = None) -> Table:
     """Read a text file, an .xlsx workbook, a mapping of columns or a DataFrame.
 
-    The required columns must be present. They also help to find the header and the worksheet.
+    The required columns must be present. They also help to find the header and the worksheet. Of a
+    download of occurrences, only the `wanted` columns are kept.
     """
     if isinstance(source, (str, os.PathLike)):
-        return _from_sheet(_read_sheet(Path(source), required), required)
+        content, name = read_bytes(os.fspath(source), wanted)
+        read = read_workbook if content.startswith(ZIP_SIGNATURE) else read_text
+        return _from_sheet(read(content, name, required), required)
     if not hasattr(source, "items"):
         raise InputError(f"A table must be a file path or named columns, not {type(source).__name__}.")
     return _from_columns(source, required)
-
-
-def _read_sheet(path: Path, required: Sequence[str]) -> Sheet:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Choose a .csv or .xlsx file.")
-    try:
-        require_memory(
-            path.stat().st_size * _BYTES_PER_STORED_BYTE,
-            f"Reading {path.name}",
-            "Keep only the rows and columns that you need.",
-        )
-        content = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the path of the table.") from None
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be read ({error.strerror}). Check the path, and close the file in other programs."
-        ) from None
-    read = read_workbook if content.startswith(ZIP_SIGNATURE) else read_text
-    return read(content, path.name, required)
 
 
 def _from_sheet(sheet: Sheet, required: Sequence[str]) -> Table:

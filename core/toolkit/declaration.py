@@ -257,6 +257,13 @@ class Correction:
     """Defaults that were the fault. A record that holds one gets today's."""
 
 
+_READING = Correction(
+    "rasters",
+    "Undeclared fill values, NA in an ASCII grid, heights in feet, longitudes beyond 180° and a map's "
+    "own legend are now read as meant.",
+)
+"""Of every tool that reads a map."""
+
 Kind = TypeVar("Kind", bound=Output)
 
 
@@ -281,6 +288,10 @@ class Tool:
     function `reach(job)`, that many metres around it are simulated too."""
     folder: str = ""
     """The package that holds its `run.py`. The registry fills it in."""
+
+    def __post_init__(self) -> None:
+        if self.mapped_by and _READING not in self.corrections:
+            object.__setattr__(self, "corrections", (*self.corrections, _READING))
 
     def outputs_of(self, kind: type[Kind]) -> list[Kind]:
         return [output for output in self.outputs if isinstance(output, kind)]

@@ -184,6 +184,13 @@ class _Inputs:
             path = run_records.file_of(source)
             self.files.append(path)
             checksum = run_records.checksum(path, self._monitor)
+            for behind in run_records.files_behind(path):
+                self.files.append(behind)
+                self.entries.append(
+                    run_records.record_input(
+                        behind, self._folder, run_records.checksum(behind, self._monitor)
+                    )
+                )
         elif isinstance(source, Features) or hasattr(source, "geometry"):
             path = (self._folder / "inputs" / f"{name}.gpkg").resolve()
             self.snapshots[path] = encode_features(open_features(source, "any"), name)

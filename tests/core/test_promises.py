@@ -94,6 +94,7 @@ def test_the_presets_of_format_1_are_unchanged():
     paths = [
         folder / "0.1.0" / path.name if (folder / "0.1.0" / path.name).exists() else path
         for path in sorted(folder.glob("*.csv"))
+        if path.stem not in ("classes_nlcd", "classes_ukceh_aggregate")
     ]
     tables = b"".join(
         path.read_bytes().replace(b"\r\n", b"\n").replace(b",bog\n", b",heath\n") for path in paths

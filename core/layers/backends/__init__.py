@@ -52,6 +52,11 @@ class Header:
     scales: tuple[float, ...]
     offsets: tuple[float, ...]
     metadata: Mapping[str, str]
+    units: tuple[str, ...]
+    colours: str
+    """Of the first band: palette, red or anything else."""
+    parts: tuple[str, ...]
+    """GDAL's names of the rasters in a container."""
 
 
 class Backend(Protocol):
@@ -130,6 +135,13 @@ def strips_to_write(bands: Floats, tick: Tick) -> Strips:
 def overview_levels(grid: Grid) -> list[int]:
     levels = [4**step for step in range(1, 8) if max(grid.shape) / 4**step >= TILE]
     return levels if grid.size >= _WITH_OVERVIEWS else []
+
+
+def as_text(value: Any) -> Any:
+    """Bytes that are not UTF-8 become the replacement character, as in QGIS."""
+    if isinstance(value, str) and not value.isascii():
+        value = value.encode("utf-8", "surrogateescape")
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else value
 
 
 def typed_column(values: Sequence[object]) -> tuple[type, list[Any]]:

@@ -25,6 +25,7 @@ from . import (
     BoundsIn,
     Header,
     Strips,
+    as_text,
     overview_levels,
     strips_to_write,
     typed_column,
@@ -121,6 +122,9 @@ def read_header(path: str) -> Header:
             tuple(band.GetScale() or 1.0 for band in bands),
             tuple(band.GetOffset() or 0.0 for band in bands),
             file.GetMetadata() or {},
+            tuple(band.GetUnitType() or "" for band in bands),
+            gdal.GetColorInterpretationName(bands[0].GetColorInterpretation()).lower() if bands else "",
+            tuple(name for name, _ in file.GetSubDatasets()),
         )
 
 
@@ -218,7 +222,7 @@ def read_features(path: str, layer: str, within: BoundsIn | None = None) -> Feat
         rows = list(source)
         attributes = {source.GetFIDColumn(): [row.GetFID() for row in rows]} if source.GetFIDColumn() else {}
         for index, field in enumerate(source.schema):
-            attributes[field.GetName()] = [row.GetField(index) for row in rows]
+            attributes[as_text(field.GetName())] = [as_text(row.GetField(index)) for row in rows]
         return Features([_shape(row.GetGeometryRef()) for row in rows], attributes, crs)
 
 

@@ -30,6 +30,7 @@ from . import (
     BoundsIn,
     Header,
     Strips,
+    as_text,
     overview_levels,
     strips_to_write,
     typed_column,
@@ -69,7 +70,14 @@ def read_header(path: str) -> Header:
             file.height, file.width, file.transform.to_gdal(), file.crs.to_wkt() if file.crs else None
         )
         return Header(
-            placement, tuple(name or "" for name in file.descriptions), file.scales, file.offsets, file.tags()
+            placement,
+            tuple(name or "" for name in file.descriptions),
+            file.scales,
+            file.offsets,
+            file.tags(),
+            tuple(unit or "" for unit in file.units),
+            file.colorinterp[0].name if file.count else "",
+            tuple(value for key, value in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")),
         )
 
 
@@ -149,20 +157,33 @@ def list_layers(path: str) -> dict[str, str]:
 
 def read_features(path: str, layer: str, within: BoundsIn | None = None) -> Features:
     with _as_os_errors():
-        info = _pyogrio().read_info(path, layer=layer)
+        try:
+            info = _pyogrio().read_info(path, layer=layer)
+        except UnicodeDecodeError:
+            raise OSError("the names of its fields are not UTF-8") from None
         options = {
             "layer": layer,
             "return_fids": True,
             "datetime_as_string": True,
             "bbox": within and within(info["crs"]),
         }
-        id_column, (meta, ids, wkb, columns) = info["fid_column"], _pyogrio().raw.read(path, **options)
+        try:
+            meta, ids, wkb, columns = _pyogrio().raw.read(path, **options)
+        except UnicodeDecodeError:
+            # Latin-1 lets any bytes through.
+            meta, ids, wkb, columns = _pyogrio().raw.read(path, encoding="ISO-8859-1", **options)
+            columns = [
+                [as_text(cell.encode("latin-1")) if isinstance(cell, str) else cell for cell in column]
+                for column in columns
+            ]
+    id_column = info["fid_column"]
     attributes = {id_column: ids.tolist()} if id_column else {}
     for name, dtype, column in zip(meta["fields"], meta["dtypes"], columns):
         # Whole numbers and booleans with gaps arrive as floats.
         restore = bool if dtype == "bool" else int if dtype.startswith("int") else lambda value: value
         attributes[name] = [None if value is None else restore(value) for value in typed_column(column)[1]]
-    return Features(list(shapely.from_wkb(wkb, on_invalid="ignore")), attributes, meta["crs"])
+    shapes = [None] * len(ids) if wkb is None else list(shapely.from_wkb(wkb, on_invalid="ignore"))
+    return Features(shapes, attributes, meta["crs"])
 
 
 def encode_geopackage(features: Features, layer: str) -> bytes:

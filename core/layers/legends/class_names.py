@@ -9,13 +9,16 @@ import numpy as np
 
 from ...errors import InputError
 from ...landscape.features import Features
+from ...monitor import QUIET, silenced
 from ...parameters import ClassCode
 from ...tables.cells import column_key
 from ..landscapes import CODE, open_raster_or_polygons
+from ..overlays import ChangedCover
 from ..placement import Window
 from ..projection import parse_crs
 from ..rasters import RasterLayer
-from .class_schemes import CoverClass, read_legend, scheme_of
+from .choosing import classes_of
+from .class_schemes import CoverClass, read_legend
 
 _STRIPS, _WIDEST = 8, 20_000
 _KIN = {"broadleaf": "any_woodland", "conifer": "any_woodland", "improved_grass": "any_grass"}
@@ -26,14 +29,30 @@ def legend_of(values: Mapping[str, Any]) -> dict[int, CoverClass]:
     """That of a run's land cover. Empty if its codes are the user's own."""
     if values.get("habitat_table") or values.get("landcover") is None:
         return {}
-    if values.get("class_table") or values.get("class_scheme", "auto") != "auto":
-        return read_legend(values.get("class_table") or values["class_scheme"])
-    cover = open_raster_or_polygons(values["landcover"], values.get("landcover_field"))
+    given = values.get("class_scheme", "auto"), values.get("class_table")
+    if given != ("auto", None) and not values.get("landcover_field"):
+        return read_legend(given[1] or given[0])
+    cover = opened_cover(values)
+    if cover is None:
+        return {}
     codes = sampled_codes(cover, values.get("landcover_field"))
     try:
-        return read_legend(scheme_of(codes, cover.crs or parse_crs(values.get("crs"))))
+        return read_legend(
+            classes_of(cover, codes, cover.crs or parse_crs(values.get("crs")), *given, silenced(QUIET))
+        )
     except InputError:
         return {}
+
+
+def opened_cover(values: Mapping[str, Any]) -> RasterLayer | Features | None:
+    """A run's land cover, without a scenario's changes. None for a bare array."""
+    source = values["landcover"]
+    source = source.source if isinstance(source, ChangedCover) else source
+    return (
+        None
+        if isinstance(source, np.ndarray)
+        else open_raster_or_polygons(source, values.get("landcover_field"))
+    )
 
 
 def sampled_codes(cover: RasterLayer | Features, field: str | None) -> list[int]:

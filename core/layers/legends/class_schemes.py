@@ -13,6 +13,8 @@ from ...tables.reading import TableSource, read_table
 from ...tables.writing import unescape_formula
 from ..projection import epsg_code
 
+NO_CLASS = {0, 48, 128, 255, 999}
+"""Frames and the products' own NoData. They say nothing of the scheme, and are reported later as unscored."""
 # Small numbers fit many legends, so those schemes are recognised only in their product's own CRS.
 _RECOGNISED_IN = {"ukceh": (27700, 29902, 29903), "corine_grid": (3035,), "corine": None, "worldcover": None}
 
@@ -58,13 +60,14 @@ def recognise_scheme(land: Landscape) -> str:
 
 
 def scheme_of(present: Sequence[int], crs: str | None) -> str:
-    # Clipping often leaves a frame of zeros. No scheme has that code, and it is reported later as unscored.
-    codes = set(present) - {0}
+    codes = set(present) - NO_CLASS
     fitting = [
         scheme
         for scheme, systems in _RECOGNISED_IN.items()
         if codes <= set(read_legend(scheme)) and (systems is None or epsg_code(crs) in systems)
     ]
+    if not fitting and len(codes) > 2 and codes <= set(read_legend("nlcd")):
+        return "nlcd"
     if len(fitting) != 1:
         shown = ", ".join(map(str, present[:15])) + (", …" if len(present) > 15 else "")
         raise InputError(

@@ -19,6 +19,7 @@ def refuse_or_score_zero(areas: Mapping[int, float], owner: str, score_zero: boo
     problem = f"{owner} has no scores for these codes: {', '.join(listed[:MOST_CODES_LISTED])}{more}."
     if not score_zero:
         raise InputError(
-            f"{problem} Add them to the table, or choose to score them zero (score_missing_zero)."
+            f"{problem} Add them to the table, or choose to score them zero (score_missing_zero). If "
+            "one is the map's NoData, declare it so."
         )
     monitor.warn(f"{problem} They were scored zero.")

@@ -11,29 +11,23 @@ from shapely.geometry import MultiPoint
 
 from ...errors import InputError
 from ...landscape.features import Features, simple_parts
-from ...landscape.grid import Floats, Indices
+from ...landscape.grid import Floats, Indices, Mask
 from ...monitor import Monitor, ignore
 from ...tables.cells import column_key, is_missing
 from ...tables.reading import Table, TableSource, read_table
-from ..projection import WGS84, crs_name, looks_like_degrees, parse_crs, same_crs, transformer
+from ...tables.sources import Wanted
+from ..projection import crs_name, looks_like_degrees, parse_crs, same_crs, transformer
 from ..study_area import StudyArea
 from ..vectors import VectorSource, open_features, tidy
+from .coordinates import find_coordinates, is_coordinate
 
-_DEGREE_COLUMNS = (
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("decimalLongitude", "decimalLatitude"),
-)
-_COORDINATE_COLUMNS = (("x", "y"), ("easting", "northing"), *_DEGREE_COLUMNS)
 _NOT_PREDICTORS = {
     *("site", "plot", "name", "row", "column", "cell", "stratum", "replicate", "year"),
     *("presence", "abundance", "count", "detections"),
-    *(column_key(name) for pair in _COORDINATE_COLUMNS for name in pair),
 }
 _IDENTIFIER = re.compile(r"(?i:(.*[ ._-]|f|object|site|plot|point)?id)|.*[a-z]I[Dd]")
 _WORDS = {
-    **dict.fromkeys(("1", "true", "yes", "present", "presence"), 1.0),
+    **dict.fromkeys(("1", "true", "yes", "present", "presence", "x"), 1.0),
     **dict.fromkeys(("0", "false", "no", "absent", "absence"), 0.0),
 }
 _NODATA = -9999
@@ -50,6 +44,18 @@ class Sites:
     """Sites × (x, y)."""
     crs: str | None = None
     coordinate_columns: tuple[str, ...] = ()
+    uncertainty: Floats | None = None
+    """Of each place, in metres, where its coordinates tell it."""
+
+    def select(self, kept: Mask) -> Sites:
+        places, uncertainty = (
+            None if each is None else each[kept] for each in (self.places, self.uncertainty)
+        )
+        return replace(self, rows=self.rows[kept], places=places, uncertainty=uncertainty)
+
+    def texts(self, column: str) -> np.ndarray:
+        labels = self._table_with(column).texts(column, optional=True)
+        return np.array(["" if is_missing(each) else each for each in labels], object)[self.rows]
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -70,13 +76,15 @@ class Sites:
             return table.numbers(column, 0, optional=True)[self.rows]
         except InputError:
             words = [word.lower() for word in table.texts(column, optional=True)]
-            if not all(word in _WORDS or is_missing(word) for word in words):
+            if not all(word in _WORDS or word.isdecimal() or is_missing(word) for word in words):
                 raise
-        return np.array([_WORDS.get(word, np.nan) for word in words])[self.rows]
+        return np.array([float(word) if word.isdecimal() else _WORDS.get(word, np.nan) for word in words])[
+            self.rows
+        ]
 
-    def binary_columns(self) -> list[str]:
+    def binary_columns(self, among: Sequence[str] = ()) -> list[str]:
         found = []
-        for column in self.columns:
+        for column in among or self.columns:
             try:
                 values = self.outcomes(column)
             except InputError:
@@ -85,10 +93,14 @@ class Sites:
                 found.append(column)
         return found
 
-    def likely_predictors(self, response: str, monitor: Monitor) -> list[str]:
+    def likely_predictors(self, response: str, monitor: Monitor, others: Sequence[str] = ()) -> list[str]:
         """The columns of numbers, without identifiers, coordinates and what the survey counted."""
-        taken = _NOT_PREDICTORS | {column_key(name) for name in (response, *self.coordinate_columns)}
-        rest = [c for c in self.columns if column_key(c) not in taken and not _IDENTIFIER.fullmatch(c)]
+        taken = _NOT_PREDICTORS | {column_key(name) for name in (response, *others, *self.coordinate_columns)}
+        rest = [
+            c
+            for c in self.columns
+            if column_key(c) not in taken and not _IDENTIFIER.fullmatch(c) and not is_coordinate(c)
+        ]
         numeric = [column for column in rest if self._table_with(column).is_mostly_numeric(column)]
         if others := [column for column in rest if column not in numeric]:
             monitor.warn(f"These columns do not hold numbers, and so are no predictors: {', '.join(others)}.")
@@ -129,23 +141,20 @@ class Sites:
         return self.table
 
 
-def sites_from_table(source: TableSource, required: Sequence[str], coordinates: Sequence[str]) -> Sites:
-    if len(coordinates) not in (0, 2):
-        raise InputError("Name two coordinate columns (coordinate_columns): first x, then y.")
-    table = read_table(source, [*required, *coordinates])
-    sites = Sites(table.name, table, np.arange(len(table)))
-    pair = tuple(coordinates) or next((pair for pair in _COORDINATE_COLUMNS if all(map(table.has, pair))), ())
-    if not pair:
-        return sites
-    sites = replace(sites, places=np.column_stack([sites.numbers(c) for c in pair]), coordinate_columns=pair)
-    named_degrees = any(column_key(pair[0]) == column_key(x) for x, _ in _DEGREE_COLUMNS)
-    if named_degrees and all(looks_like_degrees(shape.bounds) for shape in sites.outline().geometries):
-        return replace(sites, crs=parse_crs(WGS84))
-    return sites
+def sites_from_table(
+    source: TableSource, required: Sequence[str], coordinates: Sequence[str], wanted: Wanted | None = None
+) -> Sites:
+    table = read_table(source, [*required, *coordinates], wanted)
+    found, rows = find_coordinates(table, coordinates), np.arange(len(table))
+    if found is None:
+        return Sites(table.name, table, rows)
+    return Sites(table.name, table, rows, found.places, found.crs, found.columns, found.uncertainty)
 
 
 def sites_from_points(source: VectorSource, monitor: Monitor) -> Sites:
     opened = open_features(source, "point")
+    if len(opened) and all(shape is None for shape in opened.geometries):
+        raise InputError(f"No row of {opened.name} has coordinates.")
     points = tidy(opened, "point", opened.crs, None, monitor)
     parts = [
         (row, part.x, part.y) for row, shape in enumerate(points.geometries) for part in simple_parts(shape)

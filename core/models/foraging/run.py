@@ -55,6 +55,7 @@ def run(job: Job) -> Results:
         job,
         lambda: land.codes if land else sampled_codes(sources.cover, job["landcover_field"]),
         area.grid.crs,
+        sources.cover,
     )
     if land and _fits(area.grid, len(guilds)):
         simulated = _run_whole(job, land, guilds, zones)

@@ -49,7 +49,7 @@ def capacity_problems(unrounded: float, rounded: float, suitability: Suitability
         yield (
             f"No cell is habitat in any year: the threshold is {suitability.threshold:.3g}, and the best "
             f"suitability {max(float(each.max()) for each in suitability.maps):.3g}. Check the threshold and "
-            "the masks."
+            "the masks. MaxEnt's raw output is too small: use cloglog, or set threshold and suitability_scale."
         )
     elif rounded < (1 - _ROUNDED_AWAY) * unrounded:
         yield (

@@ -25,9 +25,9 @@ SUITABILITY_THRESHOLD = Number(
     f"that a map from the suitability tool carries, or else the black grouse's {GROUSE_PREVALENCE}, with a "
     "warning.",
     optional=True,
-    unit="0–1",
+    unit="0–1, or on the maps' scale",
     low=0,
-    high=1,
+    high=1000,
     many=True,
 )
 

@@ -13,12 +13,14 @@ from ...landscape.cover import Landscape
 from ...landscape.features import Features, unused_name
 from ...layers.backends import typed_column
 from ...layers.landscapes import CODE, CoverSource, read_landscape
-from ...layers.legends.class_schemes import read_legend, recognise_scheme
+from ...layers.legends.choosing import classes_of
+from ...layers.legends.class_names import opened_cover
+from ...layers.legends.class_schemes import read_legend
 from ...layers.projection import parse_crs
 from ...layers.study_area import SMALLER_MAP, StudyArea
 from ...layers.vectors import VectorSource, extent, open_features, tidy
 from ...memory import require_memory
-from ...monitor import QUIET, Monitor
+from ...monitor import QUIET, Monitor, silenced
 from ...resources import CLASS_SCHEMES
 from .outlines import count_corners, outlines
 from .parameters import PatchRules
@@ -66,7 +68,17 @@ def find_patches(
             area_shares=False,
             monitor=monitor,
         )
-        pieces = _outline(land, _habitat_codes(land, habitat_classes, class_scheme, monitor), monitor)
+        pieces = _outline(
+            land,
+            _habitat_codes(
+                land,
+                opened_cover({"landcover": landcover, "landcover_field": landcover_field}),
+                habitat_classes,
+                class_scheme,
+                monitor,
+            ),
+            monitor,
+        )
         crs = land.grid.crs
     else:
         raise InputError("Give either land cover (landcover) or habitat polygons (polygons).")
@@ -106,23 +118,27 @@ def _read_polygons(
     return usable, id_field
 
 
-def _habitat_codes(land: Landscape, given: Sequence[int] | None, scheme: str, monitor: Monitor) -> list[int]:
+def _habitat_codes(
+    land: Landscape, cover: Any, given: Sequence[int] | None, scheme: str, monitor: Monitor
+) -> list[int]:
     codes = list(_HABITAT_CLASSES.accept(given) or ())
     if codes:
         absent = [str(code) for code in codes if not (land.classes == code).any()]
         if absent:
             monitor.warn(f"The land cover has no cell with these habitat codes: {', '.join(absent)}.")
         return codes
-    if scheme == "auto":
-        try:
-            scheme = recognise_scheme(land)
-        except InputError:
-            raise InputError(
-                "The land cover's codes do not tell which product it is, so its woodland is not known. List "
-                "the codes that are habitat (habitat_classes), or choose a class scheme (class_scheme: "
-                f"{', '.join(CLASS_SCHEMES)})."
-            ) from None
-    woods = {code: kind.name for code, kind in read_legend(scheme).items() if kind.is_woodland}
+    try:
+        classes = classes_of(cover, land.codes, land.grid.crs, scheme, None, silenced(monitor))
+    except InputError:
+        if scheme != "auto" or getattr(cover, "is_picture", False):
+            raise
+        raise InputError(
+            "The land cover's codes do not tell which product it is, so its woodland is not known. List "
+            "the codes that are habitat (habitat_classes), or choose a class scheme (class_scheme: "
+            f"{', '.join(CLASS_SCHEMES)})."
+        ) from None
+    scheme = classes if isinstance(classes, str) else "map's own"
+    woods = {code: kind.name for code, kind in read_legend(classes).items() if kind.is_woodland}
     listed = ", ".join(f"{code} ({name})" for code, name in woods.items())
     monitor.warn(f"No habitat codes were given, so the woodland of the {scheme} scheme is used: {listed}.")
     return list(woods)

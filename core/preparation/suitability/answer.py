@@ -9,6 +9,8 @@ from ...toolkit.declaration import Job, Results
 def answer(job: Job, results: Results) -> str:
     auc, apart = results.number("auc"), results.number("block_auc")
     elsewhere = f", and {apart:.2f} in other parts of the map" if math.isfinite(apart) else ""
+    if math.isfinite(tested := results.number("test_auc")):
+        elsewhere += f", and {tested:.2f} on the independent survey"
     skill = (
         f"From {counted(round(results.number('presences')), 'presence')}, the model has an AUC of {auc:.2f} on records "
         f"that it has not seen{elsewhere}, where 0.5 is chance."

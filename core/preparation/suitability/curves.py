@@ -32,7 +32,12 @@ class Transects:
     def __init__(self, sample: Sample) -> None:
         self._steps = np.linspace(sample.values.min(axis=0), sample.values.max(axis=0), _POINTS).T
         count = len(self._steps)
-        values = np.tile(np.median(sample.values[sample.present], axis=0), (count, _POINTS, 1))
+        usual = np.median(sample.values[sample.present], axis=0)
+        for column in sample.classes:
+            self._steps[column] = np.sort(np.resize(np.unique(sample.values[:, column]), _POINTS))
+            codes, counts = np.unique(sample.values[sample.present, column], return_counts=True)
+            usual[column] = codes[counts.argmax()]
+        values = np.tile(usual, (count, _POINTS, 1))
         values[np.arange(count), :, np.arange(count)] = self._steps
         self._values = values.reshape(-1, count)
 

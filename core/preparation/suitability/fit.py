@@ -27,11 +27,11 @@ from .inputs.occurrences import Occurrences
 from .inputs.predictors import PredictorMaps
 from .inputs.survey import read_records
 from .methods import LogOdds, fit, term_count
-from .parameters import SuitabilitySettings, Timeline
+from .parameters import RecordRules, SuitabilitySettings, Timeline
 from .prediction import project
 from .sample import Sample
 from .splits import repeated_sites
-from .statistics import separates
+from .statistics import auc, separates
 
 _MUCH_EXTRAPOLATION = 0.1
 _BYTES_PER_TERM = 48
@@ -57,6 +57,11 @@ class SuitabilityResult:
     suitability: Raster | None = None
     """A band for each year, named by it. None without predictor rasters."""
     extrapolation: Raster | None = None
+    test_auc: float | None = None
+    """On an independent survey."""
+    account: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    """Of the rows read, dropped and used."""
+    classes: tuple[str, ...] = ()
 
     def predict(self, values: Mapping[str, ArrayLike]) -> Floats:
         """Suitability for values of each predictor, by name. NaN where one is NaN."""
@@ -82,6 +87,10 @@ def fit_suitability(
     future_rasters: Sequence[RasterSource] | None = None,
     timeline: Timeline | None = None,
     coordinate_columns: Sequence[str] | None = None,
+    rules: RecordRules | None = None,
+    background_table: TableSource | None = None,
+    bias: RasterSource | None = None,
+    test_table: TableSource | None = None,
     cell_size: float | None = None,
     crs: str | None = None,
     seed: int | None = None,
@@ -95,7 +104,7 @@ def fit_suitability(
     require(["sklearn"])
     settings, timeline = settings or SuitabilitySettings(), timeline or Timeline()
     replication = Replication.pick({"replicates": settings.splits, "seed": seed, "workers": workers})
-    records, maps, futures = read_records(
+    records, maps, futures, account, test = read_records(
         table=table,
         points=points,
         response=response,
@@ -104,6 +113,10 @@ def fit_suitability(
         rasters=as_list(predictor_rasters),
         later=as_list(future_rasters),
         timeline=timeline,
+        rules=rules or RecordRules(),
+        background_table=background_table,
+        bias=bias,
+        test_table=test_table,
         background_points=settings.background_points,
         rng=generator(replication.seed, 0, "background"),
         cell_size=cell_size,
@@ -111,7 +124,11 @@ def fit_suitability(
         monitor=monitor,
     )
     sample = Sample.of(records.values, records.present, records.background)
-    sample = replace(sample, sites=repeated_sites(records.values, records.places, records.labels))
+    sample = replace(
+        sample,
+        sites=repeated_sites(records.values, records.places, records.labels),
+        classes=tuple(column for column, name in enumerate(records.names) if name in records.classes),
+    )
     if sample.sites is not None:
         monitor.note(
             f"The {len(sample.sites):,} records come from {sample.sites.max() + 1:,} sites, so whole sites are held "
@@ -119,6 +136,10 @@ def fit_suitability(
         )
 
     result = _fit_and_test(records, sample, settings, replication, monitor.part(0.05, 0.75 if maps else 1))
+    result = replace(result, account=account.columns(), classes=records.classes)
+    if test:
+        predicted = result.predict(dict(zip(test.names, test.values.T)))
+        result = replace(result, test_auc=auc(predicted, test.present))
     if maps is None:
         return result
     return _with_maps(result, sample, maps, futures, timeline.years, monitor.part(0.75, 1))

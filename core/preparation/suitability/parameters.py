@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...parameters import Choice, Declared, Number, Text, declare, illustrative, published
+from ...parameters import Choice, Declared, Flag, Number, Text, declare, illustrative, published
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,48 @@ class SuitabilitySettings(Declared):
         low=1,
         advanced=True,
         source=illustrative("a common choice"),
+    )
+
+
+@dataclass(frozen=True)
+class RecordRules(Declared):
+    """Which records are used, and what they are set against."""
+
+    species: str | None = declare(
+        Text, "Species", "Needed if the records hold several. all pools them.", optional=True, formerly="all"
+    )
+    class_predictors: tuple[str, ...] | None = declare(
+        Text,
+        "Predictors that are classes",
+        "Such as land cover. A raster with a colour table or an attribute table is one anyway.",
+        optional=True,
+        many=True,
+        advanced=True,
+    )
+    max_uncertainty: float | None = declare(
+        Number,
+        "Coarsest record to keep",
+        "By its stated uncertainty, or its grid square. Records that state none are kept.",
+        optional=True,
+        unit="m",
+        low=0,
+        advanced=True,
+    )
+    thin: bool = declare(
+        Flag,
+        "Keep one record a cell",
+        "A presence, if there is one. Presences alone are always thinned.",
+        False,
+        advanced=True,
+    )
+    background: str = declare(
+        Choice,
+        "Background",
+        "For presences alone. random: any cell. other_species: the cells with a record of any species "
+        "in the file, which share the bias of where people looked.",
+        "random",
+        options=("random", "other_species"),
+        advanced=True,
     )
 
 

@@ -22,6 +22,7 @@ def project(model: LogOdds, sample: Sample, layers: Sequence[Floats], tick: Tick
     """Suitability, and 1 where a predictor is outside the sample's range. Both are NaN where one is missing."""
     low, high = sample.values.min(axis=0), sample.values.max(axis=0)
     low, high = low - _ROUNDING * np.abs(low), high + _ROUNDING * np.abs(high)
+    levels = {column: np.unique(sample.values[:, column]) for column in sample.classes}
     flat = [layer.ravel() for layer in layers]
     size, step = flat[0].size, max(1, _CHUNK_VALUES // len(flat))
     suitability, outside = np.full((2, size), np.nan, np.float32)
@@ -33,4 +34,6 @@ def project(model: LogOdds, sample: Sample, layers: Sequence[Floats], tick: Tick
             values = values[known]
             suitability[start + known] = expit(model(values))
             outside[start + known] = ((values < low) | (values > high)).any(axis=1)
+            for column, seen in levels.items():
+                outside[start + known[~np.isin(values[:, column], seen)]] = 1
     return suitability.reshape(layers[0].shape), outside.reshape(layers[0].shape)

@@ -11,7 +11,7 @@ from ...toolkit.declaration import Job, Results
 from ...toolkit.reporting import defined
 from .curves import ResponseCurve
 from .fit import SuitabilityResult, fit_suitability
-from .parameters import SuitabilitySettings, Timeline
+from .parameters import RecordRules, SuitabilitySettings, Timeline
 from .tool import STATISTICS
 
 _MAX_CHARTS = 20
@@ -32,6 +32,10 @@ def run(job: Job) -> Results:
         future_rasters=job["future_rasters"],
         timeline=Timeline.pick(job.values),
         coordinate_columns=job["coordinate_columns"],
+        rules=RecordRules.pick(job.values),
+        background_table=job["background_table"],
+        bias=job["bias"],
+        test_table=job["test_table"],
         cell_size=job["cell_size"],
         crs=job["crs"],
         seed=job["seed"],
@@ -42,16 +46,21 @@ def run(job: Job) -> Results:
         numbers={
             **result.split_scores,
             **{f"block_{name}": result.block_scores.get(name, np.nan) for name in ("auc", "tss")},
+            **({} if result.test_auc is None else {"test_auc": result.test_auc}),
             "threshold": result.threshold,
             "presences": result.presences,
             "absences": result.absences,
         },
         tables={
+            "records": dict(result.account),
             "evaluation": _evaluation(result),
             "split_scores": _each_split(result),
             "response_curves": _curve_table(result),
         },
-        charts=[_chart(*item, result.threshold) for item in list(result.curves.items())[:_MAX_CHARTS]],
+        charts=[
+            _chart(*item, result.threshold, item[0] in result.classes)
+            for item in list(result.curves.items())[:_MAX_CHARTS]
+        ],
         unused={name for method, names in _ONLY_FOR.items() if method != job["method"] for name in names},
     )
     if result.suitability is not None and result.extrapolation is not None:
@@ -99,13 +108,20 @@ def _areas(suitability: Raster, extrapolation: Raster, threshold: float) -> Colu
     }
 
 
-def _chart(name: str, curve: ResponseCurve, threshold: float) -> Chart:
+def _chart(name: str, curve: ResponseCurve, threshold: float, is_class: bool) -> Chart:
     return Chart(
         f"Response to {name}",
         name,
         "Suitability",
         [
-            Series("Model", curve.values, curve.suitability, curve.low, curve.high),
+            Series(
+                "Model",
+                curve.values,
+                curve.suitability,
+                curve.low,
+                curve.high,
+                "points" if is_class else "line",
+            ),
             Series("Threshold", curve.values[[0, -1]], [threshold] * 2, kind="dashed"),
         ],
         caption="Other predictors stay at their medians over the presences. The band is a 95 % interval. It "

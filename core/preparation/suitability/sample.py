@@ -17,6 +17,8 @@ class Sample:
     weights: Floats
     sites: Indices | None = None
     """Where records repeat a site, its number."""
+    classes: tuple[int, ...] = ()
+    """The columns that hold class codes."""
 
     @classmethod
     def of(cls, values: Floats, present: Mask, background: bool = False) -> Sample:
@@ -35,4 +37,4 @@ class Sample:
 
     def select(self, chosen: Mask) -> Sample:
         sites = None if self.sites is None else self.sites[chosen]
-        return Sample(self.values[chosen], self.present[chosen], self.weights[chosen], sites)
+        return Sample(self.values[chosen], self.present[chosen], self.weights[chosen], sites, self.classes)

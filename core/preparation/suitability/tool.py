@@ -5,7 +5,7 @@ from ...parameters import RasterInput, TableInput, Text, VectorInput
 from ...report.styles import PROBABILITY, Style
 from ...toolkit.common_parameters import CELL_SIZE, CRS, STUDY_AREA
 from ...toolkit.declaration import MODELS, Correction, Headline, RasterOutput, TableOutput, Tool
-from .parameters import SuitabilitySettings, Timeline
+from .parameters import RecordRules, SuitabilitySettings, Timeline
 
 STATISTICS = (
     Headline("auc", "AUC", "The chance that a held-back presence scores above a held-back absence."),
@@ -35,6 +35,11 @@ TOOL = Tool(
             "Records of one site are now held back together, and the bands of the response curves are true 95 % "
             "intervals.",
         ),
+        Correction(
+            "downloads",
+            "Absent rows are no longer presences, no row is lost to a quote or a coast, class rasters "
+            "are classes, and future rasters pair by number.",
+        ),
     ),
     parameters=(
         VectorInput(
@@ -44,7 +49,37 @@ TOOL = Tool(
             optional=True,
             geometry="point",
         ),
-        TableInput("table", "Records, as a table", "Instead of points: a row for each site.", optional=True),
+        TableInput(
+            "table",
+            "Records, as a table",
+            "Instead of points: a row for each site, or a download from GBIF, eBird, iNaturalist or "
+            "the NBN Atlas, zipped or not.",
+            optional=True,
+        ),
+        *RecordRules.parameters(),
+        TableInput(
+            "background_table",
+            "Background, as a table",
+            "For presences alone: rows with the predictors, or with coordinates.",
+            optional=True,
+            advanced=True,
+        ),
+        RasterInput(
+            "bias",
+            "Bias layer",
+            "For presences alone: the background is drawn in proportion to it.",
+            optional=True,
+            unit="effort",
+            advanced=True,
+        ),
+        TableInput(
+            "test_table",
+            "Independent survey",
+            "Presences and absences, in a column named as the species or the response, with the "
+            "predictors or coordinates.",
+            optional=True,
+            advanced=True,
+        ),
         Text(
             "response",
             "Response column",
@@ -55,7 +90,7 @@ TOOL = Tool(
         RasterInput(
             "predictor_rasters",
             "Predictor rasters",
-            "Continuous values such as climate or cover. Each band is a predictor. The first sets the grid.",
+            "Climate, cover or classes. Each band is a predictor. The first sets the grid.",
             optional=True,
             many=True,
         ),
@@ -79,7 +114,7 @@ TOOL = Tool(
         Text(
             "coordinate_columns",
             "Coordinate columns of the table",
-            "First x, then y. Empty: x and y, easting and northing, or longitude and latitude.",
+            "First x, then y. Or one of grid references. Empty: any usual names.",
             optional=True,
             many=True,
             advanced=True,
@@ -115,12 +150,14 @@ TOOL = Tool(
             "harder test, and say more about new places.",
             shown=True,
         ),
+        TableOutput("records", "Records", "How many rows were read, dropped and used.", shown=True),
         TableOutput("suitable_area", "Suitable area by year", "Land above the threshold.", shown=True),
         TableOutput("split_scores", "Scores of each split", "A row for each random split and spatial fold."),
         TableOutput("response_curves", "Response curves", "With the range of 95 % of the splits."),
         *STATISTICS,
         Headline("block_auc", "AUC in spatial blocks", "Empty without coordinates."),
         Headline("block_tss", "True skill statistic in spatial blocks", "Empty without coordinates."),
+        Headline("test_auc", "AUC on the independent survey", "With test_table."),
         Headline("threshold", "Threshold", "The prevalence. Land above it counts as suitable."),
         Headline("presences", "Presences", "Those that were used."),
         Headline("absences", "Absences or background points", "Those that were used."),

@@ -76,7 +76,7 @@ class Study:
         self.tool, self.values = tool, values
         self._executor, self._threads, self._job = executor, threads, job
         self._journal = Journal(job.folder)
-        self._checksums: dict[Path, str | None] = {}
+        self._checksums: dict[Path, dict[Path, str | None]] = {}
         self._warned: set[str] = set()
         self._subject = ""
 
@@ -204,5 +204,8 @@ class Study:
         ]
         for path in paths:
             if path not in self._checksums:
-                self._checksums[path] = run_records.checksum(path, self._job.monitor)
-        return {path: self._checksums[path] for path in paths}
+                self._checksums[path] = {
+                    each: run_records.checksum(each, self._job.monitor)
+                    for each in (path, *run_records.files_behind(path))
+                }
+        return {each: checksum for path in paths for each, checksum in self._checksums[path].items()}

@@ -7,10 +7,14 @@ from dataclasses import replace
 from typing import Any, Callable
 
 from ....errors import InputError
+from ....landscape.features import Features
+from ....layers.legends.choosing import classes_of
 from ....layers.legends.class_names import codes_for
-from ....layers.legends.class_schemes import read_legend, scheme_of
+from ....layers.legends.class_schemes import read_legend
+from ....layers.rasters import RasterLayer
 from ....parameters import ClassCode, Parameter, inferred
 from ....report.contents import Columns
+from ....tables.reading import TableSource
 from ....toolkit.declaration import PRESET_VALUES, Job
 from ....toolkit.species import Fillings, Species, Trait, account, find_species
 from ..parameters import SCORES, Guild
@@ -32,7 +36,7 @@ ILLUSTRATIVE = (
 
 
 def choose_guilds(
-    job: Job, codes: Callable[[], Sequence[int]], crs: str | None
+    job: Job, codes: Callable[[], Sequence[int]], crs: str | None, cover: RasterLayer | Features | None = None
 ) -> tuple[list[Guild], dict[int, str]]:
     """The guilds with any overrides applied, and the names of the classes where they are known."""
     class_names, species = {}, job["species"] and find_species(job["species"])
@@ -47,10 +51,7 @@ def choose_guilds(
         _warn_of_defaults(job, [{**filled, **values} for values, _ in tables.values()])
         wanted = job["guilds"] or list(available)
     else:
-        classes = job["class_table"] or job["class_scheme"]
-        if classes == "auto":
-            classes = scheme_of(codes(), crs)
-            job.monitor.note(f"The land cover's codes were recognised as the class scheme {classes}.")
+        classes = classes_of(cover, codes(), crs, job["class_scheme"], job["class_table"], job.monitor)
         listed = list(read_guild_values(job["guild_table"])[0]) if job["guild_table"] is not None else None
         wanted = job["guilds"] or listed or ([_with_scores(species)] if species else DEFAULT_PRESETS)
         available = _preset_guilds(job, classes, wanted, filled)
@@ -117,14 +118,14 @@ def _rescored(guild: Guild, job: Job) -> Guild:
 
 
 def _preset_guilds(
-    job: Job, classes: str, named: Sequence[str], filled: Mapping[str, float]
+    job: Job, classes: TableSource, named: Sequence[str], filled: Mapping[str, float]
 ) -> dict[str, Guild]:
     """Those that the run uses come from its record, if it has one, and go into the next."""
     presets, habitats = (
         bundled_presets(job.values.get(PRESET_VALUES, {}).get("edition", "")),
         habitats_of(classes),
     )
-    if not job["class_table"]:
+    if isinstance(classes, str) and not job["class_table"]:
         recorded = job.preset(f"classes {classes}", {str(code): name for code, name in habitats.items()})
         habitats = {int(code): name for code, name in recorded.items()}
     for name in map(str.lower, named):

@@ -53,7 +53,7 @@ def run(job: Job) -> Results:
     sources, action = open_sources(base), _action(job, earlier.values)
     sources.area.require_memory(2 * _BYTES_PER_CELL, "Give the baseline a study area, or larger cells.")
     land = read_land(base, sources)
-    guilds, names = choose_guilds(base, lambda: land.codes, land.grid.crs)
+    guilds, names = choose_guilds(base, lambda: land.codes, land.grid.crs, sources.cover)
     sources.area.require_memory(
         _BYTES_PER_CELL * (1 + len(guilds)), "Give the baseline a study area, larger cells or fewer guilds."
     )

@@ -3,9 +3,15 @@ from __future__ import annotations
 from typing import Any
 
 from ....errors import InputError
+from ....landscape.features import Features
+from ....layers.landscapes import open_raster_or_polygons
+from ....layers.legends.choosing import classes_of
 from ....layers.legends.class_areas import class_areas
-from ....layers.legends.class_schemes import CoverClass, read_legend, scheme_of
+from ....layers.legends.class_schemes import CoverClass, read_legend
+from ....layers.legends.own_names import own_names
+from ....layers.rasters import RasterLayer
 from ....resources import HEDGE_CODE
+from ....tables.reading import TableSource
 from ....toolkit.declaration import Job, Results
 from ....toolkit.species import Trait, account, find_species
 from ..inputs.bird_tables import UNNAMED
@@ -18,9 +24,17 @@ _UNSCORED = HabitatScore(0.0, 0.0)
 
 def run(job: Job) -> Results:
     areas, crs = class_areas(job["landcover"], job["landcover_field"], job["crs"], job.monitor)
+    cover = open_raster_or_polygons(job["landcover"], job["landcover_field"])
     species = find_species(job["species"]) if job["species"] else None
-    name, classes = species.name if species else UNNAMED, _classes(job, list(areas), crs)
-    legend = read_legend(classes) if classes else {HEDGE_CODE: CoverClass("Hedge", "hedge")}
+    name, classes = species.name if species else UNNAMED, _classes(job, cover, list(areas), crs)
+    legend = (
+        read_legend(classes)
+        if classes
+        else {
+            code: CoverClass(name, "")
+            for code, name in {**next(iter(own_names(cover)), {}), HEDGE_CODE: "Hedge"}.items()
+        }
+    )
     preset = bundled_presets().get(name) if classes else None
     scores = scores_of(preset, habitats_of(classes)) if preset else {}
     filled = dict(fillings(species)) if species else {}
@@ -70,13 +84,11 @@ def run(job: Job) -> Results:
     return Results(numbers, tables=tables, subject=name, facts={"scored": bool(scores)})
 
 
-def _classes(job: Job, codes: list[int], crs: str | None) -> str:
+def _classes(job: Job, cover: RasterLayer | Features, codes: list[int], crs: str | None) -> TableSource:
     """The scheme or class table, or nothing for a legend of the user's own."""
-    if job["class_table"] or job["class_scheme"] != "auto":
-        return job["class_table"] or job["class_scheme"]
     try:
-        scheme = scheme_of(codes, crs)
+        return classes_of(cover, codes, crs, job["class_scheme"], job["class_table"], job.monitor)
     except InputError:
+        if job["class_scheme"] != "auto" or getattr(cover, "is_picture", False):
+            raise
         return ""
-    job.monitor.note(f"The names are those of the class scheme {scheme}, which the codes fit. Check them.")
-    return scheme

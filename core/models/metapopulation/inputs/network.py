@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
+from shapely.ops import unary_union
 
+from ....files.run_records import file_of
 from ....landscape.features import Features
 from ....landscape.grid import Floats, Grid, Mask, Raster
+from ....layers.landscapes import read_landscape
 from ....layers.overlays import change_habitat
 from ....layers.projection import latitudes
-from ....layers.rasters import RasterSource, open_unless_array
+from ....layers.rasters import RASTER_SUFFIXES, RasterSource, open_unless_array
 from ....layers.study_area import StudyArea
 from ....layers.vectors import VectorSource, open_features
 from ....monitor import QUIET, Monitor, silenced
 from ....parameters import Number
+from ....preparation.patches.outlines import outlines
 from ....toolkit.declaration import HABITAT_CHANGES, Job
 from ..joining import join_features
 from ..parameters import JOIN_GAP, TRACK_WIDTH, PatchBird
@@ -29,6 +34,7 @@ _WRAP_WIDTH = Number(
 )
 _PATCH_FIELD = "patch_id"
 """The patches tool writes it, and has already decided which parts belong together."""
+_FROM_RASTER = "from_raster"
 _MAP_CELLS = 400_000
 
 
@@ -110,7 +116,8 @@ def read_patch_network(
     `cell_size` is that of the result rasters, and of sampling the DEM. Points are patches of their own, as discs
     of `territory_area` for each pair.
     """
-    opened = open_features(patches, "polygon")
+    opened = _open_patches(patches, crs, monitor)
+    keep_apart = keep_apart or _FROM_RASTER in opened.attributes
     if from_points := are_points(opened):
         opened, keep_apart = as_discs(opened, capacity_field, territory_area, crs, monitor), True
     heights = None if dem is None else open_unless_array(dem)
@@ -172,6 +179,39 @@ def read_patch_network(
     )
 
 
+def _open_patches(source: VectorSource, crs: str | None, monitor: Monitor) -> Features:
+    """In a raster, each value above 0 is a patch. If there is only one, each piece of it is."""
+    if not (
+        isinstance(source, (str, os.PathLike))
+        and file_of(os.fspath(source)).suffix.lower() in RASTER_SUFFIXES
+    ):
+        return open_features(source, "polygon")
+    land = read_landscape(source, crs=crs, area_shares=False, monitor=monitor)
+    ids = [code for code in land.codes if code > 0]
+    numbered = np.searchsorted(ids, land.classes, "right") * (land.classes > 0)
+    pieces = [
+        outlines(
+            numbered[rows, columns] == number,
+            land.grid.part(rows.start, columns.start, rows.stop, columns.stop),
+            monitor.part(0, 0).tick,
+        )
+        for number, (rows, columns) in enumerate(ndimage.find_objects(numbered), start=1)
+    ]
+    shapes = list(pieces[0]) if len(ids) == 1 else [unary_union(list(each)) for each in pieces]
+    monitor.note(
+        f"The raster holds {len(shapes):,} patches. Neighbours with ids of their own are kept apart."
+    )
+    return Features(
+        shapes,
+        {
+            _PATCH_FIELD: ids if len(ids) > 1 else list(range(1, len(shapes) + 1)),
+            _FROM_RASTER: [True] * len(shapes),
+        },
+        land.grid.crs,
+        file_of(os.fspath(source)).name,
+    )
+
+
 def _as_patches(
     drawn: Features, gap: float | None, monitor: Monitor
 ) -> tuple[Features, sparse.csr_matrix | None]:
@@ -202,11 +242,12 @@ def changed_patches(job: Job) -> tuple[Features, float, bool]:
 
     What felling leaves of a patch stays one patch. Cut in two, it would gain birds merely by having a neighbour.
     """
-    opened, quiet = open_features(job["patches"], "polygon"), silenced(job.monitor)
+    opened, quiet = _open_patches(job["patches"], job["crs"], job.monitor), silenced(job.monitor)
     fields, apart = (
         PatchFields(job["capacity_field"], job["quality_field"], job["initial_field"]),
         job["keep_apart"],
     )
+    apart = apart or _FROM_RASTER in opened.attributes
     if are_points(opened):
         opened, apart = as_discs(opened, fields.capacity, job["territory_area"], job["crs"], quiet), True
     patches, gap = opened, _gap_for(opened, job["join_gap"])

@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....landscape.grid import Floats, Grid, Mask, Raster
 from ....layers.cover_shares import mean_cover_weight
 from ....layers.landscapes import CoverSource, open_cover, open_cover_early
-from ....layers.rasters import RasterSource, open_reference
+from ....layers.rasters import RasterSource, in_celsius, open_reference
 from ....layers.study_area import StudyArea
 from ....monitor import QUIET, Monitor
 from ..thermal import COLDEST, HOTTEST, Station
@@ -57,7 +57,7 @@ def read_june_landscape(
         raise InputError("Give either June temperature (temperature) or an elevation model (dem).")
     if (landcover is not None) != bool(len(habitat_classes)):
         raise InputError("To mask the map, give both land cover (landcover) and its codes (habitat_classes).")
-    layer = open_reference(source, cell_size, crs)
+    layer = in_celsius(open_reference(source, cell_size, crs))
     cover = open_cover_early(landcover, code_field)
     area = StudyArea.around(layer, [cover], crs=crs, cell_size=cell_size, monitor=monitor)
     area.require_memory(_BYTES_PER_CELL)

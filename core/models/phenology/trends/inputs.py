@@ -21,6 +21,7 @@ _UNIT_OR_ORIGIN = re.compile(r"\(.*\)$|\[.*\]$|[ ._-](°?c|(since|from|after)[ .
 _ORIGIN = re.compile(r"(?:since|from|after)(.*)")
 _TREND_COLUMNS = ("site", "response", "predictor", "slope", "intercept", "predictor_min", "predictor_max")
 _DAYS_BEFORE_ORIGIN = 90
+_SERIAL_DATES = 10_000
 
 
 def read_breeding_records(
@@ -43,6 +44,11 @@ def read_breeding_records(
         raise _lacks(table, "mean dates (mean_column) or dates of litters (date_column)")
     origin = _origin_day(columns.day_zero, date)
     if table.is_mostly_numeric(date):
+        if np.nanmin(table.numbers(date, optional=True), initial=np.inf) > _SERIAL_DATES:
+            raise InputError(
+                f"The numbers in {date} of {table.name} look like a spreadsheet's dates. Format the "
+                "column as dates, such as 2011-07-25, and save it again."
+            )
         days, seasons = table.numbers(date, -DAYS, 2 * DAYS, optional=True), None
         if origin is None:
             monitor.warn(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import TypeVar
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ....errors import InputError
 from ....landscape.grid import Floats, Mask
-from ....layers.bands import year_in_name
+from ....layers.bands import one_band, year_in_name
 from ....layers.rasters import RasterLayer
 from ....layers.study_area import StudyArea
 from ....layers.tags import THRESHOLD
@@ -46,6 +46,7 @@ def arrange(
     monitor: Monitor,
 ) -> list[Member]:
     """Groups the layers by their labels, and finds the year of each band."""
+    layers, years, models, scenarios = _stacked_models(layers, years, models, scenarios, monitor)
     labels = list(
         zip(
             _each(models or ["model"], layers, "models"),
@@ -93,6 +94,40 @@ def arrange(
     return members
 
 
+def _stacked_models(
+    layers: Sequence[RasterLayer],
+    years: Sequence[int],
+    models: Sequence[str],
+    scenarios: Sequence[str],
+    monitor: Monitor,
+) -> tuple[Sequence[RasterLayer], Sequence[int], Sequence[str], Sequence[str]]:
+    """Files whose bands are models of one year, as biomod2 writes them, become a layer for each."""
+    names, count = layers[0].band_names, len(layers[0].band_names)
+    are_labelled = len(models) == count != len(layers)
+    are_named = (
+        not models
+        and all(names)
+        and len(set(names)) == count
+        and not any(year_in_name(layers[0], band) for band in range(count))
+    )
+    one_year_a_file = len(years) in (0, len(layers))
+    if (
+        count < 2
+        or not (one_year_a_file and (are_labelled or are_named))
+        or any(len(layer.band_names) != count for layer in layers)
+    ):
+        return layers, years, models, scenarios
+    monitor.note(f"The bands are taken for an ensemble of {count} models: {', '.join(models or names)}.")
+    same_names = all(set(layer.band_names) == set(names) for layer in layers) and all(names)
+    split = [
+        replace(one_band(layer, layer.band_names.index(name) if same_names else band), name=layer.name)
+        for layer in layers
+        for band, name in enumerate(names)
+    ]
+    own_scenarios = [each for each in _each(scenarios or ["scenario"], layers, "scenarios") for _ in names]
+    return split, [year for year in years for _ in names], list(models or names) * len(layers), own_scenarios
+
+
 def _own_threshold(layers: Sequence[RasterLayer], monitor: Monitor) -> float:
     carried = sorted({layer.tags[THRESHOLD] for layer in layers if THRESHOLD in layer.tags})
     if len(carried) > 1:
@@ -125,7 +160,7 @@ def _years_from_names(bands: Sequence[tuple[RasterLayer, int]]) -> list[int]:
     if None in years and len(bands) > 1:
         raise InputError(
             f"The name of {bands[years.index(None)][0].name} does not tell the year of each map. Give the years "
-            "(suitability_years)."
+            "(suitability_years). If the bands are models of one year, label each (suitability_models)."
         )
     return [year or 0 for year in years]
 
@@ -137,7 +172,9 @@ def read_members(
     read: dict[RasterLayer, list[Floats]] = {}
     valid = np.ones(area.grid.shape, bool)
     for layer in dict.fromkeys(layer for member in members for layer, _ in member.bands):
-        read[layer] = [band.astype(np.float32, copy=False) for band in area.bands(layer, method)]
+        read[layer] = [
+            band.astype(np.float32, copy=False) for band in area.bands(layer, method, is_quantity=True)
+        ]
         if len(read) == 1:
             valid = area.outline(read[layer][0], layer.name)
         for band in read[layer]:
@@ -153,13 +190,33 @@ def read_members(
                 for layer, band in member.bands
             ],
             member.years,
-            member.threshold,
+            _on_the_scale(member.threshold, scales[member.model]),
             member.model,
             member.scenario,
         )
         for member in members
     ]
+    for each in series:
+        if (
+            0
+            < (best := float(each.maps[0].max()))
+            <= each.threshold
+            < max(float(values.max()) for values in each.maps)
+        ):
+            area.monitor.warn(
+                f"No cell of the first map is above the threshold {each.threshold:.3g}: its highest "
+                f"value is {best:.3g}. So the starting hens have no habitat. Check that the maps share one scale."
+            )
     return series, valid
+
+
+def _on_the_scale(threshold: float, scale: float) -> float:
+    if threshold > max(scale, 1):
+        raise InputError(
+            f"The threshold, {threshold:g}, lies above the maps' scale of 0 to {scale:g}. Give it on "
+            "that scale, or from 0 to 1."
+        )
+    return threshold / scale if threshold > 1 else threshold
 
 
 def _scale_of(area: StudyArea, maps: dict[RasterLayer, list[Floats]], given: float | None) -> float:
@@ -169,7 +226,8 @@ def _scale_of(area: StudyArea, maps: dict[RasterLayer, list[Floats]], given: flo
         if low < 0 or tops[layer] > (given or SCALES[-1]) * _OVERSHOOT:
             raise InputError(
                 f"{layer.name} runs from {low:g} to {tops[layer]:g}, but suitability must lie between 0 and "
-                f"{given or SCALES[-1]:g}. If one of these is its NoData value, declare it so."
+                f"{given or SCALES[-1]:g}. If one of these is its NoData value, declare it so. "
+                "Otherwise clip it, or give the top of its scale (suitability_scale)."
             )
     if given:
         return given

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....errors import InputError
-from ....landscape.grid import Floats, Mask
+from ....landscape.grid import Floats, Indices, Mask
 from ....layers.bands import Band
+from ....layers.nodata import is_likely_fill
+from ....layers.resampling import sample
 from ....layers.study_area import StudyArea
 from ....tables.cells import column_key
 
@@ -42,6 +45,43 @@ def _by_label(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
     return []
 
 
+def _numbered(label: str) -> tuple[str, int] | None:
+    """
+    >>> [_numbered(each) for each in ("wc2.1_10m_bio_10", "CHELSA_bio1_1981-2010_V.2.1", "tmin03", "t_2070")]
+    [('bio', 10), ('bio', 1), ('tmin', 3), None]
+    """
+    if found := re.search(r"(?i)bio(?:clim)?[ _-]?(\d{1,2})(?!\d)", label) or re.search(
+        r"(?i)bioc.*_(\d{1,2})$", label
+    ):
+        return "bio", int(found[1])
+    found = re.search(r"([^\W\d_]*)[ _-]?(?<!\d)(\d{1,2})$", label)
+    return (found[1].lower(), int(found[2])) if found else None
+
+
+def _by_number(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
+    """bio_10 with bio10. A numbered series also pairs with a stack that has the same numbers."""
+    wanted = [key for key in map(_numbered, labels) if key]
+    if len(set(wanted)) != len(labels):
+        return []
+    for names in ([band.label for band in bands], [band.stem for band in bands]):
+        offered = {key: band for key, band in zip(map(_numbered, names), bands) if key}
+        numbers = {number: band for (_, number), band in offered.items()}
+        if len(offered) == len(bands) and set(wanted) <= set(offered):
+            return [offered[key] for key in wanted]
+        if (
+            len({word for word, _ in wanted}) == 1
+            and len(bands) == len(wanted)
+            and set(numbers) == {number for _, number in wanted}
+        ):
+            return [numbers[number] for _, number in wanted]
+    if all(key and key[0] == "bio" for key in (*wanted, *(_numbered(band.label) for band in bands))):
+        raise InputError(
+            f"The future rasters ({', '.join(band.label for band in bands)}) do not have the numbers of "
+            f"the present ones ({', '.join(labels)})."
+        )
+    return []
+
+
 def future_sets(
     bands: Sequence[Band], years: Sequence[int], present: dict[str, Band], changing: Sequence[str]
 ) -> list[dict[str, Band]]:
@@ -64,7 +104,14 @@ def future_sets(
     size, sets = len(bands) // len(years), []
     for start in range(0, len(bands), size):
         year = bands[start : start + size]
-        chosen = _by_label(year, names) or _by_label(year, [present[name].label for name in names]) or year
+        labels = [present[name].label for name in names]
+        chosen = (
+            _by_label(year, names)
+            or _by_label(year, labels)
+            or _by_number(year, names)
+            or _by_number(year, labels)
+            or year
+        )
         if len(chosen) != len(names):
             raise mismatch
         for name, band in zip(names, chosen):
@@ -85,16 +132,36 @@ class PredictorMaps:
     area: StudyArea
     layers: dict[str, Floats]
     valid: Mask
+    classes: tuple[str, ...]
+    bands: dict[str, Band]
 
     @classmethod
-    def blank(cls, area: StudyArea) -> PredictorMaps:
-        return cls(area, {}, np.ones(area.grid.shape, bool))
+    def blank(cls, area: StudyArea, classes: Sequence[str] = ()) -> PredictorMaps:
+        return cls(area, {}, np.ones(area.grid.shape, bool), tuple(classes), {})
+
+    def values_at(self, cells: Indices) -> Floats:
+        return np.column_stack([layer.ravel()[cells] for layer in self.layers.values()]).astype(np.float64)
+
+    def original_values_at(self, places: Floats) -> Floats:
+        """From the files' own cells, for sites that reprojection has put on NoData, as on a coast."""
+        found = np.full((len(places), len(self.bands)), np.nan)
+        for column, (name, band) in enumerate(self.bands.items() if len(places) else ()):
+            values = sample(self.area.silent.located(band.layer), places, self.area.grid.crs)
+            # An undeclared fill value lies far from all that the map holds.
+            low, high = np.nanmin(self.layers[name]), np.nanmax(self.layers[name])
+            found[:, column] = np.where(
+                is_likely_fill(values) & ((values < low) | (values > high)), np.nan, values
+            )
+        return found
 
     def with_bands(self, bands: dict[str, Band]) -> PredictorMaps:
         """These maps, with the bands added or put in place of their namesakes."""
         layers, valid = dict(self.layers), self.valid
         for name, band in bands.items():
-            values, source = self.area.values(band.layer, "bilinear"), band.layer.name
+            values, source = (
+                self.area.values(band.layer, "near" if name in self.classes else "bilinear"),
+                band.layer.name,
+            )
             valid = self.area.narrow(valid, values, source) if layers else self.area.outline(values, source)
             layers[name] = values
-        return replace(self, layers=layers, valid=valid)
+        return replace(self, layers=layers, valid=valid, bands={**self.bands, **bands})

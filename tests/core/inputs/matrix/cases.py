@@ -204,6 +204,8 @@ _MANAGED = {
 }
 _TERMS = {"release_number": 50, "removal_rate": 0.5, "crossing_chance": 0.1}
 
+_BACKGROUND = Sheet([row[1:] for row in RECORDS.rows], ("warmth", "warm", "a number"), keyed=False)
+
 CASES = {
     "edges": Case("edges", {"grid": replace(COVER, meaning="extent"), "lines": HEDGES}, {}, "total_area_m2"),
     "foraging": BIRDS.with_inputs(
@@ -267,6 +269,25 @@ CASES = {
         "suitable_area.mapped_km2",
     ),
     "suitability table": Case("suitability", {"table": RECORDS}, _FITTING),
+    "suitability background": Case(
+        "suitability",
+        {
+            "table": replace(RECORDS, rows=[row for row in RECORDS.rows if row[0]]),
+            "background_table": _BACKGROUND,
+            "test_table": RECORDS,
+        },
+        _FITTING,
+    ),
+    "suitability bias": Case(
+        "suitability",
+        {
+            "predictor_rasters": WARMTH,
+            "points": replace(SIGHTINGS, attributes={**SIGHTINGS.attributes, "presence": [1] * 60}),
+            "bias": WETNESS,
+        },
+        {**_FITTING, "background_points": 100},
+        "suitable_area.mapped_km2",
+    ),
     "terrain": Case("terrain", {"dem": DEM}, {}, "mean_slope"),
     "trophic": Case(
         "trophic",

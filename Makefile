@@ -60,7 +60,7 @@ test-newest-qgis: plugin
 		-m pytest -q -n auto --dist worksteal -p no:cacheprovider tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
 laws: .venv/installed-dev
-	FAUNASCAPE_LAWS=full $(BIN)/pytest -q -rP -n auto --dist worksteal tests/laws $(if $(ONLY),-k "$(ONLY)")
+	FAUNASCAPE_LAWS=full $(BIN)/pytest -q -rP -n auto --dist worksteal tests/laws tests/core/inputs/test_downloads.py $(if $(ONLY),-k "$(ONLY)")
 
 qgis:
 	scripts/in_qgis.sh -c pass

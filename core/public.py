@@ -41,7 +41,7 @@ from .preparation.patches.find import find_patches
 from .preparation.patches.simulate import random_strip
 from .preparation.suitability.curves import ResponseCurve
 from .preparation.suitability.fit import SuitabilityResult, fit_suitability
-from .preparation.suitability.parameters import SuitabilitySettings, Timeline
+from .preparation.suitability.parameters import RecordRules, SuitabilitySettings, Timeline
 from .preparation.survey.parameters import SurveyDesign
 from .preparation.survey.simulate import SurveyResult, simulate_survey
 from .preparation.terrain.analyse import TerrainMaps, analyse_terrain
@@ -99,6 +99,7 @@ __all__ = [
     "RangeSpecies",
     "Raster",
     "RecordColumns",
+    "RecordRules",
     "Replication",
     "ResponseCurve",
     "RiskMapSettings",

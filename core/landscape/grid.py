@@ -87,6 +87,10 @@ class Grid:
         )
         return self.part(top, left, bottom, right)
 
+    def padded(self, metres: float) -> Grid:
+        cells = math.ceil(metres / self.cell_size)
+        return self.part(-cells, -cells, self.rows + cells, self.columns + cells)
+
     def part(self, top: int, left: int, bottom: int, right: int) -> Grid:
         west, north = self.west + left * self.cell_size, self.north - top * self.cell_size
         return Grid(bottom - top, right - left, self.cell_size, west, north, self.crs)

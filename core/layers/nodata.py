@@ -18,58 +18,77 @@ _FILL_VALUES = (-9999, -32768, -99999, -2147483648)
 _ABSURD = 1e30
 
 
-_LIKELY_FILLS = (-32767, -9998, -999, -128, -99, 255, 9999, 32767, 65535)
+_LIKELY_FILLS = np.array(
+    [-32767, -9999.9, -9998, -999.9, -999, -128, -99, 255, 999, 9999, 32767, 65535, 99999, 1e20], np.float32
+)
 """These can be real values too, so they are judged by the rest of their map."""
 _WORD = re.compile(rb"(?<![\d.])[A-Za-z*]")
 
 
 def is_likely_fill(values: Floats) -> Mask:
-    return np.isin(values, _LIKELY_FILLS)
+    return np.isin(values.astype(np.float32), _LIKELY_FILLS)
 
 
 class Extremes:
-    """Watches what is read of a band, for a likely fill value that lies far from all else."""
+    """Watches what is read of a band, for likely fill values that lie apart from all else."""
 
     def __init__(self) -> None:
         self._counts: Counter[float] = Counter()
         self._low, self._high = np.inf, -np.inf
 
     def see(self, values: Floats) -> Floats:
-        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-        if suspects := {float(end) for end in (low, high) if end in _LIKELY_FILLS}:
-            self._counts.update({value: int(np.count_nonzero(values == value)) for value in suspects})
-            others = values[~np.isin(values, list(suspects))]
-            low, high = np.fmin.reduce(others, initial=np.inf), np.fmax.reduce(others, initial=-np.inf)
-        self._low, self._high = np.fmin(self._low, low), np.fmax(self._high, high)
+        others = values.ravel()
+        while True:
+            ends = np.array([np.fmin.reduce(others, initial=np.inf), np.fmax.reduce(others, initial=-np.inf)])
+            if not is_likely_fill(ends).any():
+                break
+            for value in set(ends[is_likely_fill(ends)].tolist()):
+                self._counts[value] += int(np.count_nonzero(others == value))
+                others = others[others != value]
+        self._low, self._high = min(self._low, ends[0]), max(self._high, ends[1])
         return values
 
     def fills(self) -> list[float]:
-        """Those at least twice as far from 0 as any other value on their side. A small one must recur."""
+        """Those over twice as far from 0 as any other value on their side."""
         return [
             value
-            for value, count in self._counts.items()
-            if self._low <= self._high
-            and (
+            for value in self._apart()
+            if (
                 2 * self._high < value and (self._high > 0 or value > 255)
                 if value > 0
                 else 2 * self._low > value
             )
-            and (count > 1 or abs(value) > 255)
+        ]
+
+    def doubts(self) -> list[float]:
+        return [value for value in self._apart() if value not in self.fills() and self._high > self._low]
+
+    def _apart(self) -> list[float]:
+        """By a tenth of the others' span. A small one must recur."""
+        gap = max((self._high - self._low) / 10, 2)
+        return [
+            value
+            for value, count in self._counts.items()
+            if self._low <= self._high
+            and not self._low - gap <= value <= self._high + gap
+            and (count > 1 or abs(value) > 999 or value == -999)
         ]
 
 
-def words_in_ascii_grid(path: Path, rows: int, columns: int) -> Mask | None:
-    """Where it holds NA or the like, which GDAL reads as 0."""
+def ascii_grid_with_words(path: Path, rows: int, columns: int) -> Floats | None:
+    """Its values, if it holds NA or the like, which GDAL refuses or reads as 0."""
     text = path.read_bytes()
     header = re.match(rb"(?i)(\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+\S+)+", text)
     if not header or not _WORD.search(text, header.end()):
         return None
-    cells = text[header.end() :].split()
-    return (
-        np.array([bool(_WORD.match(cell)) for cell in cells]).reshape(rows, columns)
-        if len(cells) == rows * columns
-        else None
-    )
+    declared = re.search(rb"(?i)nodata_value\s+([-+.\d]\S*)", header[0])
+    try:
+        values = np.array(
+            [np.nan if _WORD.match(cell) else float(cell) for cell in text[header.end() :].split()]
+        ).reshape(rows, columns)
+        return np.where(values == float(declared[1]), np.nan, values) if declared else values
+    except ValueError:
+        return None
 
 
 class Missing(NamedTuple):

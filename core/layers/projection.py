@@ -69,6 +69,17 @@ def height_unit(crs: str | None) -> str:
     )
 
 
+def wrapped_around(crs: str | None, longitude: float) -> str:
+    """A geographic system whose longitudes run on past ±180° about this one."""
+    shape = CRS(crs).ellipsoid
+    datum = (
+        "+datum=WGS84"
+        if shape is None or "WGS" in shape.name
+        else f"+a={shape.semi_major_metre} +b={shape.semi_minor_metre}"
+    )
+    return f"+proj=longlat {datum} +lon_wrap={longitude:.4f} +type=crs"
+
+
 def transformer(source: str | None, target: str | None) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)

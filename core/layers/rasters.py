@@ -20,7 +20,7 @@ from ..files.targets import GEOTIFF, require_suffix
 from ..landscape.grid import Bounds, Floats, Grid, Raster
 from ..monitor import Tick, ignore
 from .backends import backend
-from .nodata import parse_ranges, without_fill_values, without_ranges, words_in_ascii_grid
+from .nodata import ascii_grid_with_words, parse_ranges, without_fill_values, without_ranges
 from .placement import Placement, Window
 from .projection import height_unit, is_geographic, parse_crs
 
@@ -132,21 +132,25 @@ def _open_file(source: str) -> RasterLayer:
     placement = replace(header.placement, crs=parse_crs(header.placement.crs))
     is_text = Path(path).suffix.lower() in (".asc", ".txt") and Path(path).is_file()
     words = cache(
-        lambda: words_in_ascii_grid(Path(path), placement.rows, placement.columns) if is_text else None
+        lambda: ascii_grid_with_words(Path(path), placement.rows, placement.columns) if is_text else None
     )
     units = [(unit or height_unit(placement.crs)).lower() for unit in header.units]
 
     def read(band: int, window: Window) -> Floats:
+        if (parsed := words()) is not None:
+            return without_ranges(
+                without_fill_values(
+                    parsed[window.top : window.top + window.rows, window.left : window.left + window.columns]
+                ),
+                band,
+                also_missing,
+            )
         try:
             stored, valid = backend().read_band(path, band, window)
         except OSError:
             raise InputError(f"{name} is damaged or cut short. Download or save it again.") from None
         values = without_fill_values(stored)
         values[~valid] = np.nan
-        if (unread := words()) is not None:
-            values[
-                unread[window.top : window.top + window.rows, window.left : window.left + window.columns]
-            ] = np.nan
         scale, offset = header.scales[band], header.offsets[band]
         values = values if (scale, offset) == (1, 0) else values.astype(np.float64) * scale + offset
         values = without_ranges(values, band, also_missing)
@@ -201,9 +205,16 @@ def with_usual_longitudes(layer: RasterLayer) -> RasterLayer:
         return layer
     if west >= 180 - abs(step):
         return replace(layer, placement=replace(layer.placement, transform=(x - 360, step, turn, *rest)))
-    if abs(east - west - 360) > step / 100 or turn:
+    return centred_on(layer, 0)
+
+
+def centred_on(layer: RasterLayer, longitude: float) -> RasterLayer:
+    """A map of all longitudes, with its seam opposite this one. Any other map stays as it is."""
+    x, step, turn, *rest = layer.placement.transform
+    columns = layer.placement.columns
+    if not is_geographic(layer.crs) or abs(columns * step - 360) > step / 100 or turn:
         return layer
-    columns, first = layer.placement.columns, round((180 - west) / step)
+    first = round((longitude - 180 - x) / step)
 
     def read(band: int, window: Window) -> Floats:
         start = (window.left + first) % columns
@@ -218,7 +229,7 @@ def with_usual_longitudes(layer: RasterLayer) -> RasterLayer:
 
     return replace(
         layer,
-        placement=replace(layer.placement, transform=(x + first * step - 360, step, turn, *rest)),
+        placement=replace(layer.placement, transform=(x + first * step, step, turn, *rest)),
         read=read,
     )
 

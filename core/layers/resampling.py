@@ -12,8 +12,8 @@ from ..landscape.grid import Floats, Grid
 from ..monitor import Monitor
 from .backends import backend
 from .placement import Placement, Window
-from .projection import is_geographic, reproject, same_crs, transformer
-from .rasters import RasterLayer
+from .projection import is_geographic, reproject, same_crs, transformer, wrapped_around
+from .rasters import RasterLayer, centred_on
 
 # Bounds both the memory of a read and the wait for a cancel.
 _STRIP_CELLS = 1_000_000
@@ -27,7 +27,7 @@ def offset_on_layer(layer: RasterLayer, grid: Grid) -> tuple[int, int] | None:
 
 def source_window(layer: RasterLayer, target: Placement, margin: int = 0) -> Window | None:
     """The layer's pixels under `target`, if there are any."""
-    rows, columns = _to_pixels(layer, *reproject(*target.lattice(), target.crs, layer.crs))
+    rows, columns = pixels_at(layer, *reproject(*target.lattice(), target.crs, layer.crs))
     if not len(rows):
         return None
     spans = [
@@ -38,8 +38,21 @@ def source_window(layer: RasterLayer, target: Placement, margin: int = 0) -> Win
     return Window(top, left, bottom - top, right - left) if bottom > top and right > left else None
 
 
-def _to_pixels(layer: RasterLayer, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    if is_geographic(layer.crs) and (layer.bounds[2] > 180.5 or layer.bounds[0] < -180.5):
+def without_seam(layer: RasterLayer, target: Placement) -> RasterLayer:
+    """Turned, if it is a map of all longitudes and the target lies across its edge."""
+    if not is_geographic(layer.crs):
+        return layer
+    middle = reproject(*target.to_map([target.rows / 2], [target.columns / 2]), target.crs, layer.crs)[0]
+    x = reproject(*target.lattice(), target.crs, layer.crs)[0]
+    return (
+        centred_on(layer, float(middle[0]))
+        if len(middle) and np.ptp(x) > 180 and abs(middle[0]) > 90
+        else layer
+    )
+
+
+def pixels_at(layer: RasterLayer, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    if is_geographic(layer.crs) and (layer.bounds[2] > 180 or layer.bounds[0] < -180):
         middle = (layer.bounds[0] + layer.bounds[2]) / 2
         x = (x - middle + 180) % 360 + middle - 180
     return layer.placement.to_pixels(x, y)
@@ -48,7 +61,7 @@ def _to_pixels(layer: RasterLayer, x: Floats, y: Floats) -> tuple[Floats, Floats
 def sample(layer: RasterLayer, places: Floats, crs: str | None) -> Floats:
     """The first band's own pixel at each of places × (x, y), and NaN off the layer."""
     x, y = places.T if same_crs(crs, layer.crs) else transformer(crs, layer.crs).transform(*places.T.tolist())
-    rows, columns = np.floor(_to_pixels(layer, np.asarray(x), np.asarray(y)))
+    rows, columns = np.floor(pixels_at(layer, np.asarray(x), np.asarray(y)))
     found = np.full(len(places), np.nan)
     on_layer = (
         (rows >= 0) & (rows < layer.placement.rows) & (columns >= 0) & (columns < layer.placement.columns)
@@ -67,6 +80,7 @@ def sample(layer: RasterLayer, places: Floats, crs: str | None) -> Floats:
 def resample(layer: RasterLayer, band: int, grid: Grid, method: str, monitor: Monitor) -> Floats:
     offset = offset_on_layer(layer, grid)
     target = Placement.of(grid)
+    layer = without_seam(layer, target)
     whole = source_window(layer, target)
     pixels_per_cell = max(1, whole.rows * whole.columns / grid.size) if whole else 1
     strip_rows = max(1, int(_STRIP_CELLS / (grid.columns * pixels_per_cell)))
@@ -103,6 +117,8 @@ def _warp(layer: RasterLayer, band: int, target: Placement, method: str, margin:
     if window is None:
         return np.full((1, 1), np.nan, np.float32)
     values, source = _squared_up(layer.read(band, window), layer.placement.crop(window))
+    if is_geographic(source.crs) and (source.bounds[2] > 180 or source.bounds[0] < -180):
+        source = replace(source, crs=wrapped_around(source.crs, (source.bounds[0] + source.bounds[2]) / 2))
     if method == "sum":
         source = _off_the_corners(source)
     try:

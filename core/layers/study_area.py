@@ -146,6 +146,11 @@ class StudyArea:
             method,
             self.monitor,
         )
+        for value in extremes.doubts():
+            self.monitor.warn(
+                f"{layer.name} holds {value:g}, apart from its other values. It is taken as real. If it "
+                f'is NoData, declare it so, or write "{layer.name}|nodata={value:g}".'
+            )
         if not (fills := extremes.fills()):
             return values
         self.monitor.warn(

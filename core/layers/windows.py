@@ -18,11 +18,11 @@ from ..landscape.grid import Bounds, Floats, Grid, Mask
 from ..monitor import Monitor, ignore
 from .backends import backend
 from .placement import Placement, Window, bounds_of, describe_bounds, overlap
-from .projection import crs_name, parse_crs, reproject, same_crs
-from .rasters import RasterLayer
-from .resampling import source_window
+from .projection import crs_name, is_geographic, parse_crs, reproject, same_crs
+from .rasters import RasterLayer, with_usual_longitudes
+from .resampling import pixels_at, source_window, without_seam
 from .study_area import StudyArea
-from .vectors import open_features, tidy
+from .vectors import hull_vertices, open_features, tidy
 
 _SILENT = Monitor(note=ignore, warn=ignore)
 _SNAP = 1000
@@ -45,6 +45,16 @@ def extent_as_polygon(text: str) -> Features:
     return Features([Polygon(np.concatenate(steps))], {}, parse_crs(found[2] or None), "the extent")
 
 
+def _across_180(polygons: Features) -> Features:
+    """With western longitudes counted on from 180°, if that brings the parts together."""
+    moved = replace(
+        polygons,
+        geometries=[map_coordinates(shape, lambda x, y: (x % 360, y)) for shape in polygons.geometries],
+    )
+    before, after = (np.ptp(hull_vertices(each)[0]) for each in (polygons, moved))
+    return moved if before > 180 and after < 90 else polygons
+
+
 @dataclass(frozen=True, eq=False)
 class Region:
     """A study area in true metres, and the window around it."""
@@ -62,6 +72,8 @@ class Region:
         usable = tidy(replace(polygons, crs=own), "polygon", own, None, monitor)
         if not len(usable):
             raise InputError(f"{polygons.name} holds no polygon to take as the study area.")
+        if is_geographic(own):
+            usable = _across_180(usable)
         if own:
             usable = StudyArea.around(usable, cell_size=1, monitor=_SILENT).in_its_crs(usable, "polygon")
         return cls(unary_union(usable.geometries), usable.crs, reach, polygons.name)
@@ -80,11 +92,14 @@ class Region:
 
     def cut_raster(self, layer: RasterLayer, crs: str | None, cell_size: float | None) -> RasterLayer:
         own = layer.crs or crs or self.crs
-        placement = replace(layer.placement, crs=own)
-        found = source_window(
-            replace(layer, placement=placement), Placement.covering(self.bounds_in(own), own)
+        around = Placement.covering(self.bounds_in(self.crs), self.crs or own)
+        layer = without_seam(
+            with_usual_longitudes(replace(layer, placement=replace(layer.placement, crs=own))), around
         )
-        if found is None or not overlap(self.outline_in(own).bounds, layer.bounds):
+        placement, found = layer.placement, source_window(layer, around)
+        if found is None or not source_window(
+            layer, Placement.covering(self.outline.bounds, self.crs or own)
+        ):
             raise self._no_overlap(layer.name, layer.bounds, own)
         pixel, unit = abs(placement.transform[1]), cell_size or abs(placement.transform[1])
         step = (
@@ -103,10 +118,10 @@ class Region:
         cut = placement.crop(Window(top, left, bottom - top, right - left))
 
         def to_pixel_space(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-            rows, columns = cut.to_pixels(x, y)
-            return columns, -rows
+            rows, columns = pixels_at(layer, *reproject(x, y, self.crs or own, own))
+            return columns - left, top - rows
 
-        in_pixels = map_coordinates(self.outline_in(own), to_pixel_space)
+        in_pixels = map_coordinates(self.outline, to_pixel_space)
 
         def read(band: int, window: Window) -> Floats:
             values = layer.read(band, window._replace(top=window.top + top, left=window.left + left))

@@ -186,6 +186,8 @@ class Results:
     rasters: dict[str, Raster] = field(default_factory=dict)
     streams: dict[str, Callable[[Path], None]] = field(default_factory=dict)
     """What writes a map that is too large to hold. `rasters` then has a coarse copy."""
+    are_masked: bool = False
+    """The tool itself has left out what lies outside a study area."""
     vectors: dict[str, Features] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
     records: dict[str, bytes] = field(default_factory=dict)

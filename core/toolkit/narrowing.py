@@ -9,13 +9,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..landscape.features import Features
-from ..landscape.grid import Grid, Mask
+from ..landscape.grid import Grid, Mask, Raster
 from ..layers.overlays import ChangedCover
-from ..layers.projection import parse_crs
+from ..layers.projection import is_geographic, parse_crs
 from ..layers.rasters import RasterLayer, open_raster
+from ..layers.study_area import StudyArea
 from ..layers.vectors import open_features
 from ..layers.windows import Region, extent_as_polygon
-from ..monitor import Monitor, silenced
+from ..monitor import Monitor, ignore, silenced
 from ..parameters import RasterInput, VectorInput
 from .declaration import Job, Results, Tool
 
@@ -29,18 +30,24 @@ def run_inside(tool: Tool, module: Any, job: Job) -> Results:
     results = module.run(job)
     masks: dict[Grid, Any] = {}
     for name, raster in results.rasters.items():
-        if name not in results.streams:
+        if not results.are_masked:
             if raster.grid not in masks:
                 masks[raster.grid] = inside_cells(job, raster.grid)
-            results.rasters[name] = replace(
-                raster, values=np.where(masks[raster.grid], raster.values, np.float32(np.nan))
-            )
-    if masks and not results.scene.focus:
-        grid = next(iter(masks))
+            results.rasters[name] = masked(raster, masks[raster.grid])
+    if results.rasters and not results.scene.focus:
+        grid = next(iter(results.rasters.values())).grid
         results.scene = replace(
             results.scene, focus=grid.window(job[REGION].outline_in(grid.crs).bounds)[0].bounds
         )
     return results
+
+
+def masked(raster: Raster, inside: Mask | None) -> Raster:
+    return (
+        raster
+        if inside is None
+        else replace(raster, values=np.where(inside, raster.values, np.float32(np.nan)))
+    )
 
 
 def inside_cells(job: Job, grid: Grid) -> Mask | None:
@@ -98,6 +105,12 @@ def _cut(
     polygons = extent_as_polygon(given) if is_extent else open_features(given, "polygon")
     if not polygons.crs and raster is None:
         crs = open_features(first, "polygon").crs or crs
+    if raster and raster.crs and not is_geographic(raster.crs):
+        # For the account of what lies off the map.
+        whole = StudyArea.around(raster, monitor=silenced(monitor))
+        polygons = replace(whole, monitor=replace(monitor, warn=ignore) if is_extent else monitor).features(
+            polygons, "polygon"
+        )
     region = Region.of(polygons, (raster and raster.crs) or crs, reach, monitor)
     if reach:
         monitor.note(

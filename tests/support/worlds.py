@@ -31,6 +31,7 @@ def _foraging(rng, more):
     return {
         "landcover": Map(cover, 100),
         "edge_lines": Shapes(hedges),
+        "class_scheme": "ukceh",
         "edge_width": 20,
         "guilds": "robin",
         "years": 4,

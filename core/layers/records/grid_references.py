@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import string
 from typing import NamedTuple
 
 BRITISH, IRISH = "EPSG:27700", "EPSG:29903"
 
-_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
-_TETRADS = "ABCDEFGHIJKLMNPQRSTUVWXYZ"
+_LETTERS = string.ascii_uppercase.replace("I", "")
+_TETRADS = string.ascii_uppercase.replace("O", "")
 _REFERENCE = re.compile(r"([HJNOSTI]?)([A-HJ-Z])((?:[0-9]{2}){1,5})([A-NP-Z]|[NS][EW])?")
 
 

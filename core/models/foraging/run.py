@@ -20,7 +20,7 @@ from ...memory import memory_limit
 from ...report.contents import Chart, Columns
 from ...report.words import listed, plain
 from ...toolkit.declaration import Job, Results, Scene
-from ...toolkit.narrowing import inside_cells
+from ...toolkit.narrowing import inside_cells, masked
 from ...toolkit.series import BAND_CAPTION, band_series
 from .diagnosis import SOME_SINKS
 from .inputs.guilds import ILLUSTRATIVE, choose_guilds, parameter_table, score_table, species_table
@@ -75,6 +75,7 @@ def run(job: Job) -> Results:
         },
         rasters=simulated.rasters,
         streams=simulated.streams,
+        are_masked=True,
         vectors={} if zones is None else {"zone_totals": _zone_totals(zones, simulated.zone_km2, by_guild)},
         tables={
             "guild_totals": _guild_totals(by_guild),
@@ -125,6 +126,7 @@ def _run_whole(job: Job, land: Landscape, guilds: list[Guild], zones: Features |
     rasters = _one_band_a_guild(by_guild, land)
     if rasters:
         rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))
+    rasters = {name: masked(raster, inside) for name, raster in rasters.items()}
     if not job.in_study:
         rasters = {
             name: _merged(name, raster, merged)

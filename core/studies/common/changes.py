@@ -104,7 +104,8 @@ def read_plan(
         )
     kind = GEOMETRY_OF[role]
     opened = open_features(job[layer], kind)
-    area = None if _habitat_input(tool) else _study_area(tool, values, job.monitor)
+    area = _study_area(tool, {**values, "cell_size": 1} if _habitat_input(tool) else values, job.monitor)
+    area = area and replace(area, grid=area.grid.padded(values.get("detection_radius", 0)))
     features = area.features(opened, kind) if area else tidy(opened, kind, opened.crs, None, job.monitor)
     if not len(features):
         raise InputError(f"{opened.name} holds no {kind}s for {role}.")
@@ -173,7 +174,9 @@ def _study_area(tool: Tool, values: Mapping[str, Any], monitor: Monitor) -> Stud
         if isinstance(item, VectorInput)
         else open_raster_or_polygons(source, values.get("landcover_field"))
         for item in tool.parameters
-        if isinstance(item, (RasterInput, CoverInput, VectorInput)) and values[item.name] is not None
+        if isinstance(item, (RasterInput, CoverInput, VectorInput))
+        and values[item.name] is not None
+        and item.name != "study_area"
         for source in (values[item.name] if item.many else [values[item.name]])
     ]
     if not layers:

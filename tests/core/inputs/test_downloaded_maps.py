@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from shapely.geometry import box
 
-from faunascape.core import Grid, InputError, Raster, rerun, run_tool, write_raster
+from faunascape.core import Features, Grid, InputError, Raster, rerun, run_tool, write_raster
 from faunascape.core.layers.rasters import open_raster
 from faunascape.core.layers.study_area import StudyArea
 from support import Log
@@ -183,3 +183,26 @@ def test_attributes_that_are_not_utf_8_stop_nothing():
     path.write_bytes(path.read_bytes().replace(b"For?t", b"For\xeat"))
     found = ask("patches", polygons=path)
     assert found["habitat_ha"] == 25 and found.layer("patches")["name"][0] in ("For\ufffdt", "Forêt")
+
+
+@pytest.mark.parametrize("west", [179.968, -180.032])
+def test_land_and_a_study_area_across_180_are_whole(west):
+    def pairs(edge, **more):
+        cover = Map(np.ones((80, 80), "u1"), 0.0008, edge, -16, "EPSG:4326")
+        return ask("foraging", landcover=cover, class_scheme="ukceh", **ROBINS, **more)["total_pairs"]
+
+    halves = Features([box(179.98, -16.05, 180, -16.01), box(-180, -16.05, -179.98, -16.01)], {}, "EPSG:4326")
+    assert pairs(west) == pytest.approx(pairs(11.968), rel=0.02)
+    assert pairs(west, study_area=halves) == pytest.approx(pairs(west) * (0.04 / 0.064) ** 2, rel=0.04)
+
+
+def test_several_fills_go_and_a_doubtful_one_is_named():
+    assert (
+        ask("terrain", dem=Map(np.select([COLUMN < 2, COLUMN > 7], [-999.9, -99], 200).astype("f4"), 100))[
+            "mean_slope"
+        ]
+        == 0
+    )
+    assert ask("terrain", dem=Map(np.where(ROW < 2, 255, 20 * COLUMN).astype("u1"), 100)).warned(
+        "holds 255", "taken as real"
+    )

@@ -2,6 +2,7 @@
 
 import gzip
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -338,3 +339,29 @@ def test_the_ontario_birds_score_as_published(data, method, published):
     ]
     print(method, np.mean(scores))
     assert np.mean(scores) >= published - 0.02
+
+
+def test_future_files_pair_by_their_words_and_years(tmp_path):
+    def named(name, values):
+        return Path(Map(values.astype("f4"), 1000).save()).rename(tmp_path / f"{name}.tif")
+
+    heat, rain = COLUMN + np.sin(ROW), ROW * 10.0 + np.cos(COLUMN)
+    later = [
+        named("rain_2070", rain),
+        named("temp_2070", heat + 3),
+        named("rain_2050", rain),
+        named("temp_2050", heat),
+    ]
+    found = fit(
+        saved(text("xy", COLD, ",")),
+        predictor_rasters=[named("temp_1990", heat), named("rain_1990", rain)],
+        future_rasters=later,
+        future_years=[2050, 2070],
+    )
+    now, soon, late = found.map("suitability")
+    assert (now == soon).all() and late.mean() < now.mean()
+
+
+def test_a_count_of_0_is_no_presence():
+    rows = [[*place, count] for places, count in ((COLD, 3), (WARM, 0)) for place in places]
+    assert fit(saved(text(["x", "y", "count"], rows, ",")))["presences"] == 20

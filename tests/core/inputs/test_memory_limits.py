@@ -21,7 +21,7 @@ from support import Log, flags
 
 LIMIT_GB = 3
 ESTIMATE = re.compile(
-    r"needs about ([\d,.]+) GB of memory, and ([\d.]+) GB can be used here\. (Clip|Use|Keep) "
+    r"needs about ([\d,.]+) GB of memory, and ([\d.]+) GB can be used here\. (Clip|Use|Keep|Give) "
 )
 
 
@@ -49,10 +49,19 @@ def on_a_vast_map(case):
     if first in ("patches", "polygons"):
         return case.with_settings(cell_size=0.5)
     own_cells = {"cell_size": 1} if case.tool in ("rangedynamics", "trophic") else {}
-    return case.with_inputs(**{first: blank_map(20_000)}).with_settings(**own_cells)
+    return case.with_inputs(
+        **{first: blank_map(200_000 if case.tool == "foraging" else 20_000)}
+    ).with_settings(**own_cells)
 
 
-WITHOUT_A_GRID = ("phenology", "phenologytrends", "suitability table", "patches polygons")
+WITHOUT_A_GRID = (
+    "phenology",
+    "phenologytrends",
+    "suitability table",
+    "patches polygons",
+    "suitability background",
+    "species",
+)
 TOO_LARGE = {
     **{name: on_a_vast_map(case) for name, case in CASES.items() if name not in WITHOUT_A_GRID},
     "phenology": CASES["phenology"].with_settings(trajectories=1_000_000, years=200),
@@ -158,7 +167,7 @@ def tiled(case, times=15):
         **{
             name: tiled(case)
             for name, case in CASES.items()
-            if name == case.tool and isinstance(next(iter(case.inputs.values())), Map)
+            if name == case.tool != "species" and isinstance(next(iter(case.inputs.values())), Map)
         },
         "terrain": tiled(CASES["terrain"], 30),
         "metapopulation": CASES["metapopulation"].with_settings(cell_size=40),

@@ -14,6 +14,7 @@ UNLISTED = COVER.values.copy()
 UNLISTED[0, :3], UNLISTED[11, 0] = 77, 88
 LISTING = "77 (300.00 ha), 88 (100.00 ha)"
 SCORED = {name: case for name, case in CASES.items() if (case.tool, None) in APPLIES[Row.UNLISTED_CODES]}
+del SCORED["compare managed"]  # on patches
 del SCORED["validate"]  # it is given a raster, and runs no model
 
 
@@ -64,7 +65,9 @@ def test_polygons_give_the_result_of_the_raster(slot):
 def test_polygons_need_their_code_field(slot):
     polygons = slot.source.as_polygons()
     assert "landcover.geojson holds polygons" in (message := slot.refusal(polygons))
-    assert "(landcover_field)" in message and ("(cell_size)" in message) == slot.sets_the_grid
+    assert "(landcover_field)" in message and ("(cell_size)" in message) == (
+        slot.sets_the_grid and slot.case.tool != "species"
+    )
     assert "no field class. Its fields: code" in slot.refusal(
         polygons, landcover_field="class", cell_size=CELL
     )

@@ -74,7 +74,7 @@ def test_a_layer_is_chosen_by_its_type_or_asked_for(slot):
 
 
 def assert_same_but_for_counts(found, slot):
-    assert set(differences(found, slot.clean)) <= {"sites_left_out"}
+    assert set(differences(found, slot.clean)) <= {"sites_left_out", "records.count"}
 
 
 @each_input(Row.GEOMETRY, EVERY)

@@ -25,7 +25,7 @@ MARKINGS = {
 
 def masks_the_run(case, key):
     """The first layer's gaps are no loss, and a gap in a further layer of amounts means none."""
-    return key != next(iter(case.inputs)) and case.inputs[key].meaning != "amounts"
+    return key != "bias" and key != next(iter(case.inputs)) and case.inputs[key].meaning != "amounts"
 
 
 @each_input(Row.NODATA, MAPS)

@@ -161,14 +161,14 @@ def test_the_edges_tool_feeds_the_model(inputs, tmp_path, capsys):
         main(
             [
                 "edges",
-                *flags({"lines": lines, "grid": inputs["landcover"], "width": 3, "out": tmp_path / "e"}),
+                *flags({"lines": lines, "grid": inputs["landcover"], "width": 2, "out": tmp_path / "e"}),
             ]
         )
         == 0
     )
-    assert "total_area_m2: 4500" in capsys.readouterr().out
+    assert "total_area_m2: 3000" in capsys.readouterr().out
     by_raster = run(
         tmp_path / "a", edge_rasters=[tmp_path / "e/edge_area.tif"], edge_codes=[1001], seed=1, **inputs
     )
-    by_lines = run(tmp_path / "b", edge_lines=lines, edge_width=3, seed=1, **inputs)
+    by_lines = run(tmp_path / "b", edge_lines=lines, edge_width=2, seed=1, **inputs)
     assert by_raster.summary == by_lines.summary

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ....errors import NothingThereError
 from ....landscape.cover import Landscape
 from ....landscape.features import Features
 from ....layers.landscapes import EdgeLines, EdgeRaster, open_cover, open_edges, read_cover, read_edges
@@ -49,8 +51,12 @@ def read_land(job: Job, sources: Sources) -> Landscape:
         return replace(land, edges=read_edges(area, sources.edges))
 
     land = job.shared("landscape", _key(job), read)
-    if changes := job.values.get(EDGE_CHANGES):
-        return land.with_edges(read_edges(replace(sources.area, monitor=job.monitor), changes, land.edges))
+    for change in job.values.get(EDGE_CHANGES, ()):
+        # A plan has been checked against the whole map. It may lie beyond a study area's buffer.
+        with suppress(NothingThereError):
+            land = land.with_edges(
+                read_edges(replace(sources.area, monitor=job.monitor), [change], land.edges)
+            )
     return land
 
 

@@ -28,6 +28,8 @@ _COST = Number("cost", "Cost", "", low=0)
 _WEIGHT = Number("weights", "A weight", "")
 _BESIDE = 5
 """Metres. A boundary this near a hedge has one already."""
+_SAME_LINE, _CROSSING = 0.5, 0.01
+"""Metres apart; and the km that two lines may share by crossing."""
 _SAMPLES = 10_000
 _LEAST = 1e-3
 _ROW = "row before cutting"
@@ -69,7 +71,7 @@ def read_candidates(
             f"A change of cover needs parcels, but {opened.name} holds no polygons. For hedges, give a width."
         )
     features, kind = (
-        area.silent.features(opened, "polygon" if are_polygons else "line"),
+        area.features(opened, "polygon" if are_polygons else "line"),
         "polygon" if action.width is None else "line",
     )
     if are_polygons and kind == "line":
@@ -88,10 +90,15 @@ def read_candidates(
         else np.full(len(whole), job["unit_cost"])
     )
     obstacles = [(Indexed(layer), reach) for layer, reach in ((barred, 0), (hedges, _BESIDE)) if layer]
-    shapes = []
-    for shape in features.geometries:
+    shapes, rivals = [], Indexed(features)
+    for row, shape in enumerate(features.geometries):
         area.monitor.check()
         near = area.grid.window(shape.envelope.buffer(_BESIDE).bounds)[0]
+        # Land that two candidates share is bought once, with the first.
+        for other in (features.geometries[earlier] for earlier in rivals.rows_on(near) if earlier < row):
+            taken = other if action.width is None else other.buffer(_SAME_LINE)
+            if _size(shape.intersection(taken), action) > (0 if action.width is None else _CROSSING):
+                shape = shape.difference(taken)
         shape = shape.intersection(allowed)
         for index, reach in obstacles:
             for other in index.on(near).geometries:

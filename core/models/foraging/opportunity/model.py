@@ -26,6 +26,8 @@ class Action:
     code: int
     width: float | None = None
     """Of an edge, in metres. None for a change of cover."""
+    as_it_stands: bool = False
+    """An edge has the width that it has on the map."""
 
     @property
     def unit(self) -> str:
@@ -54,6 +56,11 @@ class Prospect:
         self._model = ForagingModel(land, guild, self._settings, None, tick, inside)
         self._rng = generator(0, 0)
         score, per_m2 = guild.habitats[action.code], guild.max_nest_density / 1e4
+        area: Floats | float = action.area
+        if action.as_it_stands:
+            area = np.full(land.grid.shape, action.area, np.float32)
+            for edge in (each for each in land.edges if each.code == action.code):
+                area.ravel()[edge.cells] = 1000 * edge.widths
         bare, open_share = land.with_edges(()), np.ones(land.grid.shape, np.float32)
         if action.width is None:
             for edge in land.edges:
@@ -65,10 +72,10 @@ class Prospect:
             for name in ("nesting", "foraging")
         )
         by_length = None if action.width is None else score.nests_per_km
-        nests = score.nesting * per_m2 * action.area if by_length is None else by_length
-        self._more_nests = (nests - nesting * (per_m2 * action.area)) * open_share * self._model.may_nest
+        nests = score.nesting * per_m2 * area if by_length is None else by_length
+        self._more_nests = (nests - nesting * (per_m2 * area)) * open_share * self._model.may_nest
         self._more_forage = (
-            (score.foraging - foraging) * (action.area / land.grid.cell_area) * open_share * land.valid
+            (score.foraging - foraging) * (area / land.grid.cell_area) * open_share * land.valid
         )
         self.years = settings.years if settings.years is not None else self._years_until_steady(tick)
 

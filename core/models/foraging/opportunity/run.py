@@ -138,6 +138,11 @@ def run(job: Job) -> Results:
             if action.width is None or base["edge_lines"] is None
             else sources.area.silent.features(base["edge_lines"], "line")
         )
+        if action.width is not None and action.code in (base["edge_codes"] or ()):
+            job.monitor.warn(
+                "The baseline's hedges are a raster, which does not say where they run, so the plan "
+                "may follow some. Give only boundaries without hedges as candidates."
+            )
         candidates = read_candidates(job, sources.area, action, allowed, barred, hedges)
         planning = job.monitor.part(0.15, 0.15)
         chosen = propose(
@@ -174,7 +179,11 @@ def _action(job: Job, values: dict[str, Any]) -> Action:
     usual = HEDGE_CODE if values["edge_line_code"] is None else values["edge_line_code"]
     code = usual if job["code"] is None else codes_for(CODE, job["code"], values)
     is_edge = job["width"] is not None or job["code"] is None or code in _EDGE_CODES
-    return Action(code, (job["width"] or values["edge_width"]) if is_edge else None)
+    return Action(
+        code,
+        (job["width"] or values["edge_width"]) if is_edge else None,
+        is_edge and job["action"] == "remove",
+    )
 
 
 def _commonest_but(land: Landscape, code: int) -> int:

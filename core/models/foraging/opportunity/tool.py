@@ -6,7 +6,7 @@ from ....report.styles import BROWN_TO_GREEN, MAGMA, Style
 from ....toolkit.declaration import DECISIONS, Headline, RasterOutput, Tool, VectorOutput
 
 CODE = ClassCode(
-    "code", "What to plant", "A class, by code or name, such as broadleaf. Empty: a hedge.", optional=True
+    "code", "Class to plant", "A class, by code or name, such as broadleaf. Empty: a hedge.", optional=True
 )
 _REPLICATES, _SEED, _WORKERS = Replication.parameters()
 

@@ -6,7 +6,6 @@ from ....errors import InputError
 from ....landscape.features import Features
 from ....layers.landscapes import open_raster_or_polygons
 from ....layers.legends.choosing import classes_of
-from ....layers.legends.class_areas import class_areas
 from ....layers.legends.class_schemes import CoverClass, read_legend
 from ....layers.legends.own_names import own_names
 from ....layers.rasters import RasterLayer
@@ -18,6 +17,7 @@ from ..inputs.bird_tables import UNNAMED
 from ..inputs.presets import bundled_presets, habitats_of, scores_of
 from ..inputs.traits import NEVER_FILLED, fillings
 from ..parameters import Guild, HabitatScore
+from .inputs import class_areas
 
 _UNSCORED = HabitatScore(0.0, 0.0)
 

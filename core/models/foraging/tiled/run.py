@@ -75,9 +75,9 @@ def run_in_tiles(job: Job, tiles: LandscapeTiles, guilds: list[Guild], zones: Fe
         )
         for index, (guild, own) in enumerate(zip(guilds, totals))
     }
-    written = SiteMaps(grid, run.valid_bits, merged, job["smoothing"], inside)
+    written = SiteMaps(grid, run.valid_bits, merged, job["smoothing"])
     coarser = math.ceil(math.sqrt(written.grid.size / _HELD_CELLS))
-    held = SiteMaps(grid, run.valid_bits, merged * coarser, job["smoothing"], inside)
+    held = SiteMaps(grid, run.valid_bits, merged * coarser, job["smoothing"])
 
     def rows(maps: SiteMaps, name: str, band: int, top: int, bottom: int) -> Floats:
         job.monitor.check()

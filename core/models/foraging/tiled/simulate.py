@@ -101,7 +101,7 @@ class TiledRun:
         self._convolution = cache(lambda kernel, shape: Convolution(kernel.weights(shape), shape, False))
         self.findings = Findings()
         self.valid_bits = np.zeros((0, 0), np.uint8)
-        """A bit for each cell that has a class."""
+        """A bit for each cell that has a class, and is in the study area."""
 
     def find_sites(self, tile_size: int, score_missing_zero: bool, monitor: Monitor) -> None:
         size, grid = -(-tile_size // 8) * 8, self.grid
@@ -198,7 +198,9 @@ class TiledRun:
             return found
         land = around.crop(above, before, above + bottom - top, before + right - left)
         inside = self._inside(land.grid) if self._inside else None
-        self.valid_bits[top:bottom, left // 8 : -(-right // 8)] = np.packbits(land.valid, axis=1)
+        self.valid_bits[top:bottom, left // 8 : -(-right // 8)] = np.packbits(
+            land.valid if inside is None else land.valid & inside, axis=1
+        )
         km2 = grid.cell_area / 1e6
         found.class_areas.update({code: area for code, area in land.class_areas.items() if area})
         found.km2 = float(land.mapped.sum(dtype=np.float64)) * km2

@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cache
-from typing import Callable
 
 import numpy as np
 
@@ -34,6 +33,7 @@ class SiteTotals:
             values = (
                 replicate.nest_sites if name == "nest_sites_map" else getattr(replicate.history.last, name)
             )
+            values = values if replicate.counted is None else values * replicate.counted
             self.sums[name] = np.bincount(place, np.concatenate([known, values]), len(self.cells)).astype(
                 np.float32
             )
@@ -41,16 +41,9 @@ class SiteTotals:
 
 
 class SiteMaps:
-    def __init__(
-        self,
-        grid: Grid,
-        valid_bits: np.ndarray,
-        merged: int,
-        smoothing: float,
-        inside: Callable[[Grid], Mask] | None,
-    ) -> None:
+    def __init__(self, grid: Grid, valid_bits: np.ndarray, merged: int, smoothing: float) -> None:
         """A cell of the maps is `merged` × `merged` of the run's."""
-        self._cells, self._valid_bits, self._merged, self._inside = grid, valid_bits, merged, inside
+        self._cells, self._valid_bits, self._merged = grid, valid_bits, merged
         self.grid = coarsened(grid, merged)
         sigma = smoothing / self.grid.cell_size
         self._halo = math.ceil(3 * sigma)
@@ -68,8 +61,6 @@ class SiteMaps:
             smooth = self._smooth(valid.shape)
             values = smooth(divide(values * (1e6 / self.grid.cell_area), smooth(valid)))
         kept = valid[top - first : bottom - first]
-        if self._inside:
-            kept = kept & self._inside(self.grid.part(top, 0, bottom, self.grid.columns))
         return np.where(kept, values[top - first : bottom - first].astype(np.float32), np.float32(np.nan))
 
     def _valid(self, top: int, bottom: int) -> Mask:

@@ -14,7 +14,7 @@ from ....landscape.features import Features
 from ....landscape.grid import Floats, Indices
 from ....layers.projection import parse_crs
 from ....layers.study_area import StudyArea
-from ....layers.vectors import VectorSource, open_features
+from ....layers.vectors import VectorSource
 from ....toolkit.declaration import Job
 from ....toolkit.intervention_layers import interventions_from, layers_in_role
 from ....toolkit.intervention_parameters import GEOMETRY_OF
@@ -23,7 +23,10 @@ from .network import PatchNetwork
 
 
 def read_interventions(job: Job, network: PatchNetwork) -> tuple[Interventions, list[Barrier]]:
-    area, patches = StudyArea(network.grid, job.monitor, parse_crs(job["crs"])), network.patches.geometries
+    area, patches = (
+        StudyArea(network.grid.padded(job["detection_radius"]), job.monitor, parse_crs(job["crs"])),
+        network.patches.geometries,
+    )
 
     def patch_at(point: BaseGeometry, name: str) -> int:
         distances = [shape.distance(point) for shape in patches]
@@ -54,7 +57,7 @@ def read_interventions(job: Job, network: PatchNetwork) -> tuple[Interventions, 
         )
 
     def place(source: VectorSource, kind: str) -> Features:
-        return area.in_its_crs(open_features(source, kind), kind)
+        return area.features(source, kind)
 
     releases, removals, lines = (
         layers_in_role(job.values, role, partial(place, kind=kind)) for role, kind in GEOMETRY_OF.items()

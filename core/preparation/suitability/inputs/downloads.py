@@ -25,10 +25,22 @@ _SPECIES = (
     "taxonname",
     "taxon",
     "spid",
+    "speciescode",
+    "speciesid",
+    "taxonspeciesname",
+    "latinname",
+    "latin",
+    "binomial",
+    "sciname",
+    "sp",
+    "spp",
+    "comname",
+    "englishname",
     "commonname",
     "vernacularname",
 )
 _STATUS = ("occurrencestatus", "speciesobserved", "observationcount")
+_COUNTS = ("count", "counts", "abundance", "howmany", "individuals")
 _UNCERTAINTY = re.compile(r"coordinateuncertainty.*|(public)?positionalaccuracy|uncertainty(\(?m\)?)?")
 _BACKGROUND = ("background", "pseudoabsence", "pseudo-absence", "bg")
 _MOST_LISTED = 20
@@ -115,20 +127,26 @@ def of_species(sites: Sites, wanted: str | None, monitor: Monitor) -> Mask:
             name
             for name in set(names.tolist())
             if (own := text_key(name.replace("_", " "))) == key
-            or (" " in key and "common" not in column.lower() and own.startswith(f"{key} "))
+            or (
+                " " in key
+                and not column.lower().startswith(("com", "english", "vern"))
+                and own.startswith(f"{key} ")
+            )
         }
         if same:
             return np.array([name in same for name in names])
     raise InputError(f"{sites.name} has no record of {wanted}. It holds {listed}.")
 
 
-def stated_outcomes(sites: Sites) -> Floats | None:
+def stated_outcomes(sites: Sites, mapped: bool) -> Floats | None:
     """1 or 0 where a download's own columns say whether the species was there. A blank is a presence."""
-    columns = _columns(sites, _STATUS) + _columns(sites, ("individualcount",))
+    columns = _columns(sites, _STATUS) + _columns(sites, ("individualcount", *_COUNTS * mapped))
     if not columns:
         return None
     words = [
-        np.array([each.lower() in ("absent", "absence", "0", "false", "no") for each in sites.texts(column)])
+        np.array(
+            [each.lower() in ("absent", "absence", "0", "0.0", "false", "no") for each in sites.texts(column)]
+        )
         for column in columns
     ]
     return (~np.any(words, axis=0)).astype(float)

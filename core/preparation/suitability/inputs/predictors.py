@@ -16,6 +16,9 @@ from ....layers.resampling import sample
 from ....layers.study_area import StudyArea
 from ....tables.cells import column_key
 
+_VARIABLES = {"bio", "tmin", "tmax", "tavg", "prec"}
+"""WorldClim's."""
+
 
 def name_bands(bands: Sequence[Band], names: Sequence[str]) -> dict[str, Band]:
     """`names` pick bands by their labels where they can, and else name them in order."""
@@ -45,13 +48,32 @@ def _by_label(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
     return []
 
 
+def _by_words(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
+    """By the words that set each label apart from the others: temp_1990 with temp_2050."""
+
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[^\W_]+", text.lower()))
+
+    shared = set.intersection(*map(words, labels))
+    found = [
+        [
+            band
+            for band in bands
+            if (own := words(label) - shared) and own <= words(f"{band.label} {band.stem}")
+        ]
+        for label in labels
+    ]
+    is_clear = all(len(each) == 1 for each in found) and len({each[0] for each in found}) == len(labels)
+    return [each[0] for each in found] if is_clear else []
+
+
 def _numbered(label: str) -> tuple[str, int] | None:
     """
     >>> [_numbered(each) for each in ("wc2.1_10m_bio_10", "CHELSA_bio1_1981-2010_V.2.1", "tmin03", "t_2070")]
     [('bio', 10), ('bio', 1), ('tmin', 3), None]
     """
     if found := re.search(r"(?i)bio(?:clim)?[ _-]?(\d{1,2})(?!\d)", label) or re.search(
-        r"(?i)bioc.*_(\d{1,2})$", label
+        r"(?i)(?:bioc.*_|bi[57]0)(\d{1,2})$", label
     ):
         return "bio", int(found[1])
     found = re.search(r"([^\W\d_]*)[ _-]?(?<!\d)(\d{1,2})$", label)
@@ -66,6 +88,12 @@ def _by_number(bands: Sequence[Band], labels: Sequence[str]) -> list[Band]:
     for names in ([band.label for band in bands], [band.stem for band in bands]):
         offered = {key: band for key, band in zip(map(_numbered, names), bands) if key}
         numbers = {number: band for (_, number), band in offered.items()}
+        variables = [{word for word, _ in keys} & _VARIABLES for keys in (wanted, offered)]
+        if all(variables) and not variables[0] & variables[1]:
+            raise InputError(
+                f"The future rasters are of {', '.join(sorted(variables[1]))}, and the present ones of "
+                f"{', '.join(sorted(variables[0]))}."
+            )
         if len(offered) == len(bands) and set(wanted) <= set(offered):
             return [offered[key] for key in wanted]
         if (
@@ -101,6 +129,9 @@ def future_sets(
     )
     if not years or not bands or len(bands) % len(years):
         raise mismatch
+    dates = [re.findall(r"(?<!\d)2[01]\d\d(?!\d)", f"{band.label} {band.stem}")[:1] for band in bands]
+    if all(dates) and len({date[0] for date in dates}) == len(years):
+        bands = [band for _, band in sorted(zip(dates, bands), key=lambda pair: pair[0])]
     size, sets = len(bands) // len(years), []
     for start in range(0, len(bands), size):
         year = bands[start : start + size]
@@ -110,6 +141,7 @@ def future_sets(
             or _by_label(year, labels)
             or _by_number(year, names)
             or _by_number(year, labels)
+            or _by_words(year, labels)
             or year
         )
         if len(chosen) != len(names):

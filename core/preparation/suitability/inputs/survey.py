@@ -192,7 +192,7 @@ def _own_records(
     if not len(sites.rows):
         raise InputError(f"No record of {sites.name} is left. Check species and max_uncertainty.")
     response = response or (rules.species if rules.species and sites.has(rules.species) else None)
-    if not response and not sites.has(PRESENCE) and (stated := stated_outcomes(sites)) is not None:
+    if not response and not sites.has(PRESENCE) and (stated := stated_outcomes(sites, mapped)) is not None:
         stray = (stated == 0) & are_stray_absences(stated)
         account.drop("absent, and too few for a survey", stray)
         return sites.select(~stray), stated[~stray], None

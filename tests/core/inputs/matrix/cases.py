@@ -36,7 +36,15 @@ class Case:
         for key, source in self.inputs.items():
             name, path = parameter_of(key), str(source.save(folder / f"{prefix}{key}"))
             values[name] = [*values.get(name, ()), path] if declared[name].many else path
-        return {**values, **self.settings}
+        # The species tool makes no grid.
+        return {
+            **values,
+            **{
+                name: value
+                for name, value in self.settings.items()
+                if name in declared or name != "cell_size"
+            },
+        }
 
     def save(self, stem):
         """As the record that a study starts from."""
@@ -198,7 +206,7 @@ ON_PATCHES = Case(
 _MANAGED = {
     "releases": _labelled([Point(at(1.05, 2)), Point(at(6.05, 4)), Point(at(13.3, 3))]),
     "removals": _labelled(
-        [cells(0.2, 0.2, 2.5, 4.5), cells(10.2, 1.2, 12.5, 5.5), cells(3.2, 7.2, 5.5, 11.5)]
+        [cells(0.2, 0.2, 2.4, 4.4), cells(10.2, 1.2, 12.4, 5.4), cells(3.2, 7.2, 5.4, 11.4)]
     ),
     "barriers": _labelled([LineString([at(x, 0.3), at(x + 0.2, 3), at(x, 6.5)]) for x in (4.4, 7.2, 12.1)]),
 }
@@ -319,7 +327,6 @@ CASES = {
         "patch_results.capacity_pairs",
     ),
     "metapopulation managed": ON_PATCHES.with_inputs(**_MANAGED).with_settings(**_TERMS),
-    "compare managed": Case("compare", {"baseline": ON_PATCHES, **_MANAGED}, _TERMS, "baseline_value"),
     "phenology": Case("phenology", {"life_table": LIFE_TABLE}, _LIZARDS),
     "phenologytrends": Case("phenologytrends", {"table": DATES}, {"day_zero": "1 January"}),
     "phenologymap": Case(
@@ -340,6 +347,7 @@ CASES = {
         {"polygon_code": 21, "line_code": 21, "line_width": 200},
         "scenario_value",
     ),
+    "compare managed": Case("compare", {"baseline": ON_PATCHES, **_MANAGED}, _TERMS, "baseline_value"),
     "rank": Case(
         "rank",
         {"baseline": BIRDS, "candidates": replace(HEDGES, returned_in="ranked")},

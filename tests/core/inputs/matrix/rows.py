@@ -75,7 +75,7 @@ APPLIES = {
     Row.PATHS: _inputs(FileInput),
     Row.NO_ANIMALS: _tools(lambda tool: tool.id != "phenologytrends"),  # it reads dates, not a population
     Row.RUNAWAY: _tools(lambda tool: tool.answer),
-    Row.MEMORY: _tools(),
+    Row.MEMORY: _tools(lambda tool: tool.id != "species"),  # it holds only a strip of its map
     Row.ODD_NAMES: _tools(),
     Row.OVERWRITING: _inputs(FileInput),
 }

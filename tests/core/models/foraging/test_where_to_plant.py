@@ -217,3 +217,36 @@ def test_hedges_are_proposed_along_the_borders_of_fields():
     assert 0 < plan["plan_size"] <= 5 and {
         shape.geom_type for shape in plan.results.vectors["plan"].geometries
     } <= {"LineString", "MultiLineString"}
+
+
+@pytest.mark.parametrize("tile_size", [None, 64])
+def test_coarser_maps_of_a_study_area_keep_its_total(tile_size):
+    run = ask(
+        "foraging",
+        **BIRDS,
+        study_area=Shapes([area(2100, 1100, 1300, 1100)]),
+        map_cell_size=700,
+        tile_size=tile_size,
+    )
+    assert np.nansum(run.map("pairs")) == pytest.approx(run["total_pairs"])
+
+
+def test_land_that_candidates_share_is_bought_once():
+    base = record("foraging", **BIRDS)
+    for code, shape, size in (
+        ("broadleaf", area(2000, 2000, 100, 100), 1),
+        (None, line(2000, 2010, 500, 0), 0.5),
+    ):
+        plan = ask(
+            "opportunity", baseline=base, code=code, candidates=Shapes([shape] * 3), budget=9, replicates=2
+        )
+        assert plan["plan_size"] <= size * 1.001
+
+
+def test_a_lost_hedge_has_its_own_width():
+    wide = Shapes(HEDGES.geometries, {"metres": [8] * len(HEDGES.geometries)})
+    by_field, constant = (
+        ask("opportunity", baseline=record("foraging", **{**BIRDS, **given}), action="remove")["median_gain"]
+        for given in ({"edge_lines": wide, "edge_width_field": "metres"}, {"edge_width": 8})
+    )
+    assert by_field == pytest.approx(constant)

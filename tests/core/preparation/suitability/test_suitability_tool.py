@@ -91,7 +91,7 @@ def test_points_to_future_maps_in_a_shell(tmp_path, survey, rasters, tif):
     sampled = (survey["wood"].min() <= WOOD) & (survey["wood"].max() >= WOOD)
     assert (read_bands(out / "extrapolation.tif")[2] == ((HEAT > 7) | ~sampled)).all()
     summary = json.loads((out / "summary.json").read_text())
-    assert None not in summary.values()
+    assert [name for name, value in summary.items() if value is None] == ["test_auc"]
     assert summary["threshold"] == pytest.approx(survey["presence"].mean())
     assert summary["tss"] == pytest.approx(summary["sensitivity"] + summary["specificity"] - 1)
     assert float(read_csv(out / "evaluation.csv")[0]["split_mean"]) == pytest.approx(summary["auc"])

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...landscape.features import Features
-from ...monitor import Monitor, silenced
-from ..landscapes import CODE, as_codes, open_raster_or_polygons
-from ..placement import Window
-from ..study_area import StudyArea
+from ....errors import InputError
+from ....landscape.features import Features
+from ....layers.landscapes import CODE, as_codes, open_raster_or_polygons
+from ....layers.placement import Window
+from ....layers.study_area import StudyArea
+from ....monitor import Monitor
 
 _CELLS_AT_ONCE = 4_000_000
 
@@ -27,13 +27,13 @@ def class_areas(
             raise InputError(
                 f"{cover.name} holds polygons. Name the field with their land-cover codes (landcover_field)."
             )
-        polygons = StudyArea.around(cover, crs=crs, cell_size=1, monitor=silenced(monitor)).in_its_crs(
-            cover, "polygon"
-        )
+        polygons = StudyArea.around(cover, crs=crs, cell_size=1, monitor=monitor).in_its_crs(cover, "polygon")
         for code, shape in zip(polygons.numbers(field, CODE).tolist(), polygons.geometries):
             found[int(code)] = found.get(int(code), 0) + shape.area
     else:
-        pixel = StudyArea.around(cover, crs=crs, monitor=silenced(monitor)).grid.cell_area
+        pixel = StudyArea.around(cover, crs=crs, monitor=monitor).grid.cell_area
+        if len(cover.band_names) > 1:
+            monitor.warn(f"{cover.name} has {len(cover.band_names)} bands. The first is used.")
         rows, columns = cover.placement.rows, cover.placement.columns
         step = max(1, _CELLS_AT_ONCE // columns)
         for top in range(0, rows, step):

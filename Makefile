@@ -52,7 +52,7 @@ test-core: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal --ignore tests/algorithms $(if $(ONLY),-k "$(ONLY)")
 
 test-qgis: .venv/installed .venv/installed-manual
-	scripts/in_qgis.sh -m pytest -q -n auto --dist worksteal -p no:cacheprovider --ignore tests/laws $(if $(ONLY),-k "$(ONLY)")
+	scripts/in_qgis.sh -m pytest -q -n auto -p no:cacheprovider --ignore tests/laws $(if $(ONLY),-k "$(ONLY)")
 
 # Debian testing has the newest QGIS, but neither make nor the checkout's Python, so the ZIP is built out here.
 test-newest-qgis: plugin

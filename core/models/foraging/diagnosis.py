@@ -128,7 +128,7 @@ def _sparse(series: Sequence[Sequence[float]], settings: ForagingSettings) -> st
     if settings.method != "expected" or not 1 <= pairs < SPARSE:
         return ""
     return (
-        f"The expected {pairs:,.0f} pairs may be a tenth or more too high, since chance costs sparse birds "
+        f"The expected {pairs:,.0f} pairs may be too high, since chance costs sparse birds "
         "most. Check the total with method simulated."
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -52,6 +53,14 @@ class OccupancyRecord:
     def is_mapped(self, year_index: int) -> bool:
         return year_index in self._map_of
 
+    def receive(self, censuses: list[Census], taker: CensusTaker) -> list[Census]:
+        """Those of the mapped years, from what a run has kept."""
+        if taker.record is self:
+            return censuses
+        for year_index, census in enumerate(censuses):
+            self.add(year_index, *census)
+        return [censuses[year_index] for year_index in self._map_of]
+
     def on_places(self, censuses: Sequence[Census]) -> Floats:
         """One run's animals, as censuses × places."""
         animals = np.zeros((len(censuses), self._animals.shape[1]), np.float32)
@@ -80,6 +89,19 @@ class OccupancyRecord:
             "loss_year": np.where(ever & ~last, self.years[-1] + 1 - present[::-1].argmax(axis=0), np.nan),
             "range_change": np.select([first & last, first, last], [STABLE, LOSS, GAIN], np.nan),
         }
+
+
+@dataclass(frozen=True)
+class CensusTaker:
+    """A run on another machine cannot reach the record, so it keeps every year, and not only the mapped ones."""
+
+    record: OccupancyRecord | None
+
+    def take(self, year_index: int, census: Census, kept: list[Census]) -> None:
+        if self.record:
+            self.record.add(year_index, *census)
+        if not self.record or self.record.is_mapped(year_index):
+            kept.append(census)
 
 
 def _without_visits(present: Mask) -> Mask:

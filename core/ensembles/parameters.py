@@ -1,15 +1,25 @@
-"""The three parameters that every stochastic tool takes."""
+"""The parameters that every stochastic tool takes."""
 
 from __future__ import annotations
 
 import os
 import secrets
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from ..parameters import Declared, Number, declare
+from ..parameters import Declared, Number, Text, declare
 
 # Processing's integer fields hold 32 bits.
 MAX_SEED = 2**31 - 1
+
+SCHEDULER = Text(
+    "scheduler",
+    "Dask scheduler",
+    "Its address, such as tcp://127.0.0.1:8786, on a trusted network. Empty: this machine's threads.",
+    optional=True,
+    advanced=True,
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,12 @@ class Replication(Declared):
         high=256,
         advanced=True,
     )
+    scheduler: str | None = None
+    """A Dask scheduler's address. Only the models offer it, as `SCHEDULER`."""
+
+    @classmethod
+    def pick(cls, values: Mapping[str, Any]) -> Replication:
+        return replace(super().pick(values), scheduler=values.get(SCHEDULER.name))
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -5,8 +5,9 @@ from __future__ import annotations
 import threading
 import zlib
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Callable, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.random import Generator
 
 from ..errors import CancelledError
 from ..monitor import Monitor, Tick
+from .cluster import run_on_cluster
 from .parameters import Replication
 
 T = TypeVar("T")
@@ -27,10 +29,27 @@ def generator(seed: int, index: int, stream: str = "") -> Generator:
 def run_replicates(
     simulate: Callable[[Generator, Tick], T], replication: Replication, monitor: Monitor, stream: str = ""
 ) -> Iterator[T]:
-    def one(index: int, tick: Tick) -> T:
-        return simulate(generator(replication.seed, index, stream), tick)
+    return run_ensemble([(simulate, stream)], 1, replication, monitor)
 
-    return run_in_order(one, replication.replicates, replication.threads, monitor)
+
+def run_ensemble(
+    members: Iterable[tuple[Callable[[Generator, Tick], T], str]],
+    count: int,
+    replication: Replication,
+    monitor: Monitor,
+) -> Iterator[T]:
+    """The replicates of `count` (model, stream) pairs, in order. A cluster works on several members at once."""
+    tasks = (partial(_replicate, simulate, replication.seed, stream) for simulate, stream in members)
+    each = replication.replicates
+    if replication.scheduler:
+        yield from run_on_cluster(tasks, each, count * each, replication.scheduler, monitor)
+        return
+    for index, task in enumerate(tasks):
+        yield from run_in_order(task, each, replication.threads, monitor.step(index, count))
+
+
+def _replicate(simulate: Callable[[Generator, Tick], T], seed: int, stream: str, index: int, tick: Tick) -> T:
+    return simulate(generator(seed, index, stream), tick)
 
 
 def run_in_order(job: Callable[[int, Tick], T], count: int, threads: int, monitor: Monitor) -> Iterator[T]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ... import __version__
+from ..ensembles.parameters import SCHEDULER
 from ..files import run_records
 from ..monitor import Monitor
 from ..parameters import FileInput
@@ -70,6 +71,9 @@ def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> Recalle
     faulty = [item for correction in corrections for item in correction.old_defaults.items()]
     given = {name: value for name, value in record.parameters.items() if (name, value) not in faulty}
     given = {**{item.name: item.formerly for item in tool.parameters}, **given}
+    if not tool.starts_from_a_run:
+        # Where a model ran is no part of its result, and that cluster may be gone.
+        given.pop(SCHEDULER.name, None)
     values = tool.accept({**given, PRESET_VALUES: record.presets})
     return RecalledRun(tool, map_inputs(tool, values, relocate), corrections, _stored_summary(path))
 

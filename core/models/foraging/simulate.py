@@ -83,10 +83,14 @@ def simulate_foraging(
         replicate = model.run(rng, tick)
         return replicate, totals.dense_maps(replicate) if totals else {}
 
-    account = Account()
+    def without_maps(rng: Generator, tick: Tick) -> tuple[Replicate, dict[str, Floats]]:
+        return model.run(rng, tick), {}
+
+    account, work = Account(), without_maps if replication.scheduler else simulate
     expected: list[float] = []
-    for replicate, dense in replicates_of(simulate, guild, settings, replication, monitor.part(0.1, 0.9)):
+    for replicate, made in replicates_of(work, guild, settings, replication, monitor.part(0.1, 0.9)):
         if totals:
+            dense = made or totals.dense_maps(replicate)
             if batches:
                 batches.add(len(expected), dense["pair_density"], guild.name)
             totals.add(replicate, dict(dense))

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import Choice, Number, TableInput, Text, VectorInput
 from ...report.styles import BLUES, COUNTS, MAGMA, SPREAD, Style
 from ...resources import CLASS_SCHEMES, SCHEME_TITLES
@@ -171,6 +171,7 @@ TOOL = Tool(
             advanced=True,
         ),
         *Replication.parameters(),
+        SCHEDULER,
         *STUDY_AREA,
     ),
     mapped_by=("landcover",),

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...ensembles.interventions import NOTHING_DONE, Interventions
-from ...ensembles.occupancy import Census, OccupancyRecord
+from ...ensembles.occupancy import Census, CensusTaker, OccupancyRecord
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import run_replicates
 from ...errors import InputError
@@ -125,22 +125,22 @@ def simulate_metapopulation(
         if problem:
             monitor.warn(problem)
     record = OccupancyRecord(years.tolist(), settings.map_interval, count)
+    taker = CensusTaker(None if replication.scheduler else record)
     order = np.argsort(position)
     heights = np.full(count, np.nan) if network.elevation is None else network.elevation
     places = position[order], heights[order]
 
     def simulate(rng: Generator, tick: Tick) -> tuple[Floats, Counts, list[Census], list[Counts]]:
         optima = rates.optimum(np.pad(years[1:] - years[0], (spin_up, 0)), climate, rng)
-        censuses, measured, flights = [], [], np.zeros(len(links.source), np.int64)
+        censuses: list[Census] = []
+        measured, flights = [], np.zeros(len(links.source), np.int64)
         yearly = []
         for index, year in enumerate(
             islice(model.run(optima, rng, tick, interventions, spin_up), spin_up, None)
         ):
             yearly += [year.birds] * by_year
             occupied = (year.birds > 0).nonzero()[0]
-            record.add(index, occupied, year.birds.take(occupied))
-            if record.is_mapped(index):
-                censuses.append((occupied, year.birds.take(occupied)))
+            taker.take(index, (occupied, year.birds.take(occupied)), censuses)
             if index:
                 flights += np.bincount(year.flights, minlength=len(flights))
             own = year.birds if network.inside is None else year.birds * network.inside
@@ -158,7 +158,8 @@ def simulate_metapopulation(
     migrants = np.zeros(len(links.source))
     final_birds = np.zeros((replication.replicates, count), np.float32)
     yearly_birds = np.zeros((2, len(years) * by_year, count))
-    for measures, flights, censuses, yearly in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+    for measures, flights, kept, yearly in run_replicates(simulate, replication, monitor.part(0.2, 1)):
+        censuses = record.receive(kept, taker)
         if by_year:
             yearly_birds += np.multiply.outer([1 / replication.replicates, not runs], yearly)
         if not runs:

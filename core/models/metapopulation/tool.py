@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import Field, Flag, Number, VectorInput
 from ...report.styles import COUNTS, MAGMA, PROBABILITY, Style
 from ...toolkit.common_parameters import (
@@ -129,6 +129,7 @@ TOOL = Tool(
         replace(CELL_SIZE, help="Of the result rasters. Empty: about 400,000 cells in all."),
         CRS,
         *Replication.parameters(),
+        SCHEDULER,
         *STUDY_AREA,
     ),
     mapped_by=("patches",),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...ensembles.cluster import run_on_cluster
 from ...ensembles.parameters import Replication
 from ...ensembles.replicates import generator, run_in_order
 from ...ensembles.viability import wilson_interval
@@ -74,7 +75,11 @@ def simulate_phenology(
     def run_batch(index: int, tick: Tick) -> Trajectories:
         return simulate(int(counts[index]), cycle, dates, settings, generator(replication.seed, index), tick)
 
-    batches = list(run_in_order(run_batch, len(counts), threads, monitor))
+    batches = list(
+        run_on_cluster([run_batch], len(counts), len(counts), replication.scheduler, monitor)
+        if replication.scheduler
+        else run_in_order(run_batch, len(counts), threads, monitor)
+    )
     population = np.concatenate([each.population for each in batches])
     return PhenologyResult(
         population,

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import Choice, TableInput
 from ...toolkit.common_parameters import EXTINCTION_HEADLINES, as_overrides
 from ...toolkit.declaration import MODELS, Answer, Correction, Headline, TableOutput, Tool
@@ -57,6 +57,7 @@ TOOL = Tool(
             else item
             for item in Replication.parameters()
         ),
+        SCHEDULER,
     ),
     outputs=(
         TableOutput(

@@ -93,6 +93,12 @@ class RangeModel:
         self._flyways: dict[bytes, Flyways] = {}
         self._building = threading.Lock()
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_building": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _building=threading.Lock())
+
     def draw_luck(self, rng: Generator) -> Floats | None:
         """For each cell, the fraction of a hen's place above which it has that place throughout a run."""
         if not any(ceiling.fractions.size for ceiling in self._ceilings):

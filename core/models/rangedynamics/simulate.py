@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
+from typing import Callable
 
 import numpy as np
 from numpy.random import Generator
 
 from ...ensembles.batches import Batches
 from ...ensembles.interventions import NOTHING_DONE, Interventions
-from ...ensembles.occupancy import PRESENT, Census, OccupancyRecord
+from ...ensembles.occupancy import PRESENT, Census, CensusTaker, OccupancyRecord
 from ...ensembles.one_run import with_one_run
 from ...ensembles.parameters import Replication
-from ...ensembles.replicates import run_replicates
+from ...ensembles.replicates import run_ensemble
 from ...landscape.grid import Counts, Floats, Indices, Mask, Raster
 from ...layers.placement import Placement
 from ...memory import BYTES_PER_SERIES_ROW, require_memory
@@ -44,6 +47,7 @@ _SPECK = np.float32(1e-9)
 """Weight of mapped land without capacity, so that hens that start there are mapped."""
 _BYTES_PER_CELL_AND_THREAD = 100
 _BYTES_PER_BIRD = 80
+_Run = tuple[dict[str, Floats], list[Census]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +100,27 @@ def simulate_range(
     runs: list[dict[str, Floats]] = []
     votes = np.zeros((len(record.mapped), squares.grid.size), np.float32)
     weights: Floats | float = 0.0
-    for index, (suitability, name) in enumerate(members):
-        before = record.runs_present()
-        member = _Member(land, squares, suitability, sets[name], settings, record, interventions, monitor)
-        weights = weights + member.shares / len(members)
-        for measures, censuses in run_replicates(
-            member.simulate, replication, monitor.step(index, len(members)), f"member {index}"
-        ):
-            if not runs:
-                first = squares.on_cells(record.on_places(censuses)) * member.shares
-            if batches:
-                batches.add(len(runs), squares.on_cells(record.on_places(censuses[-1:])) * member.shares[-1])
-            runs.append(measures)
-        votes += record.runs_present() - before >= PRESENT * replication.replicates
+    taker = CensusTaker(None if replication.scheduler else record)
+    shares: deque[Floats] = deque()
+
+    def prepared() -> Iterator[tuple[Callable[[Generator, Tick], _Run], str]]:
+        for index, (suitability, name) in enumerate(members):
+            member = _Member(land, squares, suitability, sets[name], settings, record, interventions, monitor)
+            shares.append(member.shares)
+            yield partial(member.simulate, taker), f"member {index}"
+
+    before = record.runs_present()
+    for measures, kept in run_ensemble(prepared(), len(members), replication, monitor):
+        censuses = record.receive(kept, taker)
+        if not runs:
+            first = squares.on_cells(record.on_places(censuses)) * shares[0]
+        if batches:
+            batches.add(len(runs), squares.on_cells(record.on_places(censuses[-1:])) * shares[0][-1])
+        runs.append(measures)
+        if len(runs) % replication.replicates == 0:
+            weights, after = weights + shares.popleft() / len(members), record.runs_present()
+            votes += after - before >= PRESENT * replication.replicates
+            before = after
 
     def mapped(values: Floats, bands: Sequence[int] = record.mapped) -> Raster:
         return Raster.masked(values, land.grid, land.valid, bands)
@@ -159,7 +171,7 @@ class _Member:
         interventions: Interventions,
         monitor: Monitor,
     ) -> None:
-        self._squares, self._spin_up, self._record = squares, settings.spin_up or 0, record
+        self._squares, self._spin_up = squares, settings.spin_up or 0
         self._start = None if land.start is None else squares.sums(land.start)
         self._elevation = None if land.elevation is None else squares.means(land.elevation)
         self._inside = counted = _inside_squares(land, squares)
@@ -209,18 +221,17 @@ class _Member:
         ):
             monitor.warn(problem)
 
-    def simulate(self, rng: Generator, tick: Tick) -> tuple[dict[str, Floats], list[Census]]:
+    def simulate(self, taker: CensusTaker, rng: Generator, tick: Tick) -> _Run:
         luck = self._model.draw_luck(rng)
         if self._start is None:
             start = fill_places(self._total or 0, self._first_ceiling, rng, luck)
         else:
             start = place_hens(self._total, self._start, rng)
-        measured, censuses = [], []
+        measured = []
+        censuses: list[Census] = []
         for index, year in enumerate(self._model.run(start, self._spin_up, rng, tick, luck)):
-            self._record.add(index, year.cells, year.hens)
+            taker.take(index, (year.cells, year.hens), censuses)
             measured.append([*self._measure(year.cells, year.hens), *year[2:]])
-            if self._record.is_mapped(index):
-                censuses.append((year.cells, year.hens))
         return {**dict(zip(_MEASURES, np.transpose(measured))), **self._habitat}, censuses
 
     def _measure(self, cells: Indices, hens: Counts) -> list[float]:

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import Field, Flag, Number, RasterInput, TableInput, Text, VectorInput
 from ...report.styles import COUNTS, PROBABILITY
 from ...toolkit.common_parameters import (
@@ -199,6 +199,7 @@ TOOL = Tool(
             advanced=True,
         ),
         *Replication.parameters(),
+        SCHEDULER,
         *STUDY_AREA,
     ),
     mapped_by=("suitability",),

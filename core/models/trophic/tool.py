@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import TableInput
 from ...preparation.terrain.parameters import TerrainSettings
 from ...preparation.terrain.tool import SUN_CORRECTION
@@ -93,6 +93,7 @@ TOOL = Tool(
         ),
         CRS,
         *Replication.parameters(),
+        SCHEDULER,
         *STUDY_AREA,
     ),
     mapped_by=("dem",),

@@ -10,15 +10,11 @@ from concurrent import futures
 from contextlib import contextmanager, suppress
 from typing import Any, Callable, Protocol, TypeVar
 
-from ...errors import FaunascapeError, InputError
+from ...ensembles.cluster import POLL_SECONDS, connect
 from ...monitor import Monitor
-from ...packages import require
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-_POLL_SECONDS = 0.1
-_CONNECT_SECONDS = 5
 
 
 class Executor(Protocol):
@@ -29,18 +25,11 @@ class Executor(Protocol):
 
 
 @contextmanager
-def open_executor(scheduler: str | None, threads: int) -> Iterator[Executor]:
+def open_executor(scheduler: str | None, threads: int, monitor: Monitor) -> Iterator[Executor]:
     if not scheduler:
         yield Threads(threads)
         return
-    require(["distributed"])
-    from distributed import Client
-
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
-    with client:
+    with connect(scheduler, monitor, "Finished runs are kept, so start the study again.") as client:
         yield Cluster(client)
 
 
@@ -70,24 +59,12 @@ class Cluster:
     def run(
         self, work: Callable[..., Result], tasks: Sequence[Task], monitor: Monitor
     ) -> Iterator[tuple[int, Result]]:
-        from distributed import KilledWorker
-
-        if not self._client.nthreads():
-            monitor.warn("The scheduler has no workers yet. The study waits for one.")
         batch = uuid.uuid4().hex
         running = self._client.map(
             work, list(tasks), key=[f"faunascape-{batch}-{index}" for index in range(len(tasks))]
         )
         try:
             yield from _as_finished(running, monitor)
-        except ModuleNotFoundError as error:
-            raise InputError(
-                f"A worker lacks the package {error.name}. Install this version of Faunascape on each."
-            ) from None
-        except (KilledWorker, futures.CancelledError, OSError) as error:
-            raise FaunascapeError(
-                f"The cluster failed: {error}. Finished runs are kept, so start the study again."
-            ) from None
         finally:
             if self._client.status == "running":
                 self._client.cancel(running)
@@ -102,6 +79,6 @@ def _as_finished(running: Sequence[Any], monitor: Monitor) -> Iterator[tuple[int
     while remaining:
         monitor.tick(1 - remaining / len(running))
         with suppress(queue.Empty):
-            index = finished.get(timeout=_POLL_SECONDS)
+            index = finished.get(timeout=POLL_SECONDS)
             remaining -= 1
             yield index, running[index].result()

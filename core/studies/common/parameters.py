@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...ensembles.parameters import Replication
+from ...ensembles.parameters import SCHEDULER, Replication
 from ...parameters import Choice, ClassCode, Field, Flag, Number, Parameter, RecordInput, Text
 from ...toolkit.declaration import Correction
 
@@ -26,13 +26,6 @@ SCENARIO_POLYGONS = Correction(
     "scenario-polygons",
     "A scenario's polygons now count by their area in each cell, not by the cell centres that they cover, and the "
     "model has its own corrections.",
-)
-SCHEDULER = Text(
-    "scheduler",
-    "Dask scheduler",
-    "Its address, such as tcp://127.0.0.1:8786, on a trusted network. Empty: this machine's threads.",
-    optional=True,
-    advanced=True,
 )
 
 _REPLICATES, _SEED, _WORKERS = Replication.parameters()

@@ -48,7 +48,7 @@ def open_study(job: Job) -> Iterator[Study]:
     )
     threads = Replication(workers=job["workers"]).threads_for(2**31)
     try:
-        with open_executor(job["scheduler"], threads) as executor:
+        with open_executor(job["scheduler"], threads, job.monitor) as executor:
             yield Study(tool, values, executor, threads, job)
     finally:
         cache_for.cache_clear()

@@ -21,7 +21,7 @@ from ..common.study import Study, open_study, recall_model
 from ..common.trials import Trial
 from .summaries import difference_maps, scene_of
 
-_SHARED = ("seed", "replicates", "workers")
+_SHARED = ("seed", "replicates", "workers", "scheduler")
 
 
 def run(job: Job) -> Results:

@@ -63,6 +63,8 @@ def run_in_tiles(job: Job, tiles: LandscapeTiles, guilds: list[Guild], zones: Fe
             f"The map is run in tiles. It writes {', '.join(names)} on cells of "
             f"{merged * grid.cell_size:g} m: set maps and map_cell_size to choose."
         )
+    if job["scheduler"]:
+        job.monitor.note("Tiles run on this machine's threads, so the Dask scheduler is not used.")
     inside = job[REGION].cells_on if REGION in job.values else None
     run = TiledRun(
         tiles, guilds, ForagingSettings.pick(job.values), Replication.pick(job.values), zones, inside

@@ -8,12 +8,12 @@ import time
 
 import pytest
 
-from faunascape.core import InputError, Monitor, run_tool
+from faunascape.core import CancelledError, InputError, Monitor, rerun, run_tool
 from faunascape.core.files.run_records import checksum
 from faunascape.core.studies.common.study import recall_model
 from faunascape.core.studies.common.trials import Order, Trial, carry_out
 from support import Log, flags
-from support.baselines import baseline, hedge, run
+from support.baselines import baseline, hedge, inputs_of, run
 from support.files import north_up, patchwork, write_geojson, write_tif
 
 CANDIDATES = 24
@@ -104,6 +104,47 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_stops(study, cluste
     )
     assert stopped_at[0] < CANDIDATES and workers[0].poll() is not None
     assert_same_results(tmp_path / "broken", local)
+
+
+def test_each_model_gives_on_a_cluster_the_files_that_it_gives_here(cluster, tmp_path):
+    address, workers = cluster
+    sets = tmp_path / "sets.csv"
+    sets.write_text("name,survival\nlow,0.5\nmiddle,0.6\nhigh,0.7\n")
+    further = {
+        "rangedynamics": {"parameter_sets": sets, "map_interval": 2},
+        "foraging": {"draw_scores": True},
+    }
+    for model in ("foraging", "trophic", "metapopulation", "phenology", "rangedynamics"):
+        folder = tmp_path / model
+        given = {"seed": 3, "replicates": 5, **inputs_of(model, folder), **further.get(model, {})}
+        here = run(model, folder / "here", **given)
+
+        def stop_one(share, model=model):
+            if model == "rangedynamics" and share > 0.3:
+                workers[0].kill()
+
+        monitor = Monitor(progress=stop_one, warn=print)
+        there = run_tool(model, folder / "there", scheduler=address, monitor=monitor, **given)
+        assert (there.summary, there.warnings) == (here.summary, here.warnings)
+        for name, path in here.files.items():
+            assert path.suffix == ".gpkg" or there.files[name].read_bytes() == path.read_bytes(), name
+    workers[1].kill()
+    assert rerun(folder / "there", folder / "again", monitor=Log().monitor).summary == here.summary
+
+
+def test_a_run_that_waits_for_workers_says_so_and_can_be_cancelled(cluster, tmp_path):
+    from distributed import Client
+
+    address, workers = cluster
+    for worker in workers:
+        worker.kill()
+    with Client(address) as client:
+        wait_for(lambda: not client.nthreads())
+    said = []
+    monitor = Monitor(warn=said.append, cancelled=lambda: bool(said))
+    with pytest.raises(CancelledError):
+        run_tool("phenology", tmp_path / "out", scheduler=address, monitor=monitor)
+    assert "no workers yet" in said[0] and not (tmp_path / "out/run.json").exists()
 
 
 def test_a_scheduler_that_is_no_address_is_named(study, tmp_path):

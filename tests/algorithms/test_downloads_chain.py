@@ -5,13 +5,14 @@ import zipfile
 import numpy as np
 import pytest
 
+from support import read_bands
 from support.files import write_tif
 from support.layers import run
 
 pytest.importorskip("sklearn")
 
 
-def test_a_zipped_download_goes_through_the_bundled_chain(tmp_path):
+def test_a_zipped_download_goes_through_the_bundled_chain(qgis_app, tmp_path):
     rng, (row, column) = np.random.default_rng(1), np.indices((60, 60))
     place = (7.0, 1 / 120, 0, 47.0, 0, -1 / 120)
     climate = np.stack(
@@ -45,8 +46,13 @@ def test_a_zipped_download_goes_through_the_bundled_chain(tmp_path):
         SURVIVAL=0.6,
         REPLICATES=2,
         SEED=1,
+        **{
+            "suitability:Habitat suitability": str(tmp_path / "suitability.tif"),
+            "rangedynamics:Hens per cell": str(tmp_path / "hens.tif"),
+        },
     )
-    print(found)
+    hens = read_bands(tmp_path / "hens.tif")
+    assert 0 < np.nansum(hens[-1]) < 0.7 * np.nansum(hens[0])
     steps = found["CHILD_RESULTS"]
     assert steps["suitability"]["PRESENCES"] > 200
     assert (

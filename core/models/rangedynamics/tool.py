@@ -102,7 +102,7 @@ TOOL = Tool(
         ),
         SUITABILITY_THRESHOLD,
         replace(DEM, optional=True, help="For the mean elevation and the elevation limits."),
-        replace(CRS, advanced=False),
+        CRS,
         SPECIES,
         *RangeSettings.parameters(),
         *RangeSpecies.parameters(),

@@ -22,7 +22,8 @@ demo: .venv/installed
 	$(BIN)/faunascape rangedynamics --suitability $(RESULTS)/suitability/suitability.tif --dem $(HILLS)/dem.tif \
 		--survival 0.55 --seed 1 --out $(RESULTS)/rangedynamics
 	$(BIN)/faunascape trophic --dem $(HILLS)/dem.tif --replicates 4 --seed 1 --out $(RESULTS)/trophic
-	$(BIN)/faunascape patches --landcover $(DEMO)/landcover.tif --min-area 1 --out $(RESULTS)/patches
+	$(BIN)/faunascape patches --landcover $(DEMO)/landcover.tif --habitat-classes broadleaf,conifer --min-area 1 \
+		--out $(RESULTS)/patches
 	$(BIN)/faunascape metapopulation --patches $(RESULTS)/patches/patches.gpkg --dem $(DEMO)/dem.tif --shapes outlines \
 		--years 50 --seed 1 --out $(RESULTS)/metapopulation
 	$(BIN)/faunascape phenologymap --dem $(HILLS)/dem.tif --seed 1 --out $(RESULTS)/phenologymap

@@ -50,6 +50,7 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     )
     yield "edges", {"lines": hedges, "grid": cover["landcover"]}
     yield "foraging", {**cover, "edge_lines": hedges, "guilds": "robin,skylark", "years": 3, **once}
+    yield "species", {**cover, "species": "curlew"}
     yield "terrain", dem
     yield "trophic", {**dem, "years": 10, **once}
     yield (
@@ -80,6 +81,7 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "phenologytrends", {"table": DEMO / "made_up_breeding_dates.csv"}
     yield "phenologymap", {**dem, "years": 3, "seed": 1}
     yield "compare", {"baseline": folder / "foraging/run.json", "lines": hedges, "line_action": "remove"}
+    yield "opportunity", {"baseline": folder / "foraging"}
     some_hedges = open_features(hedges, "line").select(range(4))
     yield "rank", {"baseline": folder / "foraging/run.json", "candidates": some_hedges, "action": "remove"}
     grouse = {"baseline": folder / "rangedynamics/run.json", "replicates": 1, "ranges": "survival=0.45:0.5"}

@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 
 from qgis import utils
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -24,8 +24,12 @@ def open_page(page: Path) -> None:
 
 
 def announce(run: FinishedRun) -> None:
-    if not (utils.iface and run.answer):
-        return
+    if utils.iface and run.answer:
+        # After a long task QGIS adds a notice of its own, which would cover an answer that is already there.
+        QTimer.singleShot(0, lambda: _push_answer(run))
+
+
+def _push_answer(run: FinishedRun) -> None:
     bar = utils.iface.messageBar()
     for item in bar.items():
         if item.objectName() == _NAME:

@@ -176,6 +176,8 @@ def main():
     # QGIS would show an error in one of its dialogs, and wait.
     sys.excepthook = lambda *error: (traceback.print_exception(*error, file=sys.__stderr__), os._exit(1))
     WINDOW.resize(1400, 860)
+    # As if every run were long, so that QGIS announces its end.
+    qgs.QgsSettings().setValue("minTaskLengthForSystemNotification", 0, qgs.QgsSettings.Section.App)
     watch = QTimer(WINDOW, interval=3000, timeout=refuse_questions)
     watch.start()
     {"first": first_day, "next": next_morning}[os.environ["DAY"]]()

@@ -216,7 +216,8 @@ def _warn_of_limits(outside: Mask, held: Mask, response: ThermalResponse, monito
         monitor.warn(
             f"{np.count_nonzero(outside):,} of {outside.size:,} cells lie outside the {response.coldest:g} to "
             f"{response.warmest:g} °C that the trends were fitted on, with or without warming. Their values "
-            "are extrapolated."
+            "are extrapolated. Give trends from sites that span the map's climate, or quote only the cells that "
+            "the map of extrapolation leaves clear."
         )
     if held.any():
         monitor.warn(

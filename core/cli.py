@@ -163,7 +163,7 @@ codecs.register_error("faunascape.spell", _spell)
 
 def console() -> int:
     """The command. The libraries' objects live to the end, so the collector need not look at them, even on exit."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     try:
         return main()
     finally:

@@ -9,7 +9,7 @@ from pathlib import Path
 from qgis import utils
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 
 from .. import compat
 from ..compat import tr
@@ -17,6 +17,7 @@ from ..icons import icon_path
 from ..looks import FinishedRun
 
 _NAME = "FaunascapeAnswer"
+_LINES = 4
 
 
 def open_page(page: Path) -> None:
@@ -41,6 +42,8 @@ def _push_answer(run: FinishedRun) -> None:
     button.clicked.connect(lambda: open_page(run.folder / "report.html"))
     item.layout().addWidget(button)
     bar.pushWidget(item, compat.WARNING if run.warnings else compat.SUCCESS, 0)
+    if text := item.findChild(QTextEdit):
+        text.setMinimumHeight(_LINES * text.fontMetrics().lineSpacing())
 
 
 def list_report(run: FinishedRun) -> None:

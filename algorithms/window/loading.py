@@ -43,6 +43,7 @@ def load(run: FinishedRun, project: qgs.QgsProject) -> None:
     years = next((temporal.timeline(look.band_names) for look in run.looks if _plays(look)), [])
     for look in run.looks:
         _add(look, group, years, spare, project)
+    _unfold(group)
     taken_over = {layer.id() for layer in layers_of(group)}
     project.removeMapLayers([layer.id() for layer in spare.values()])
     _update_strays(run, taken_over, project)
@@ -113,7 +114,7 @@ def _add(
     for band in (main, *(band for band in range(count) if band != main)):
         layer = _layer(look, band, spare, project)
         if band == main:
-            _open_legend(group.addLayer(layer))
+            _unfold(group.addLayer(layer))
             layer.saveNamedStyle(str(Path(look.source.partition("|")[0]).with_suffix(".qml")))
         else:
             if others is None:
@@ -156,8 +157,8 @@ def _layer(
     return layer
 
 
-def _open_legend(node: qgs.QgsLayerTreeLayer) -> None:
-    """The panel folds a legend that was replaced, and hears only of a change."""
+def _unfold(node: qgs.QgsLayerTreeNode) -> None:
+    """The panel folds a replaced legend or a group that began empty, and hears only of a change."""
     node.setExpanded(False)
     node.setExpanded(True)
 

@@ -54,12 +54,16 @@ def draw_rasters(
         if setting.backdrop:
             behind = _sampled(setting.backdrop, grid, shown.shape)
             greys = np.where(np.isnan(behind), greys, behind)
-        pixels = colours.to_rgba(_visible(shown, style)).astype(np.float32)
+        pixels, coloured = _in_grey(greys), ~_is_hidden(shown, style)
+        values = shown[coloured]
+        paint = colours.to_rgba(values, bytes=True)
         if style.hide_zero and not style.classes:
-            pixels[..., 3] *= np.fmin(np.abs(shown) / (style.fade * (limits[1] - limits[0])), 1)
-        cover = pixels[..., 3:]
-        blend = pixels[..., :3] * cover + np.nan_to_num(greys, nan=1)[..., None] * (1 - cover)
-        _show(axes, blend, grid)
+            cover = np.fmin(np.abs(values) / (style.fade * (limits[1] - limits[0])), 1).astype(np.float32)
+            behind = _packed(pixels)[coloured].view(np.uint8)[::4] * (1 - cover)
+            for channel in paint.T[:3]:
+                channel[:] = channel * cover + behind
+        _packed(pixels)[coloured] = _packed(paint)
+        _show(axes, pixels, grid)
         _finish(axes, setting)
     return figure
 
@@ -74,15 +78,14 @@ def draw_features(
 ) -> Figure:
     figure, (axes,), colours = _frames([""], style, limits, legend, setting)
     if setting.backdrop:
-        _show(
-            axes, np.nan_to_num(setting.backdrop.values, nan=1)[..., None].repeat(3, 2), setting.backdrop.grid
-        )
+        _show(axes, _in_grey(setting.backdrop.values), setting.backdrop.grid)
     parts = [
         (part, row)
         for row in np.argsort(np.nan_to_num(np.abs(values)))
         for part in simple_parts(features.geometries[row])
     ]
-    faces = colours.to_rgba(_visible(values[[row for _, row in parts]], style))
+    of_parts = values[[row for _, row in parts]]
+    faces = colours.to_rgba(np.ma.masked_where(_is_hidden(of_parts, style), of_parts))
     shapes, many = [part for part, _ in parts], len(parts) > _MANY_SHAPES
     kind = shapes[0].geom_type if shapes else ""
     if kind != "LineString":
@@ -154,9 +157,20 @@ def _frames(
     return figure, frames, colours
 
 
-def _show(axes: Any, colours: Floats, grid: Grid) -> None:
+def _in_grey(greys: Floats) -> np.ndarray:
+    """RGBA bytes, white where there is no value."""
+    pixels = np.full((*greys.shape, 4), 255, np.uint8)
+    pixels[..., :3] = (255 * np.fmin(greys, 1)).astype(np.uint8)[..., None]
+    return pixels
+
+
+def _packed(pixels: np.ndarray) -> np.ndarray:
+    """A view with one number for each pixel, which is many times quicker to index."""
+    return pixels.view(np.uint32)[..., 0]
+
+
+def _show(axes: Any, pixels: np.ndarray, grid: Grid) -> None:
     west, south, east, north = grid.bounds
-    pixels = (255 * colours.clip(0, 1)).astype(np.uint8)
     axes.imshow(pixels, extent=(west, east, south, north), interpolation="none")
 
 
@@ -211,8 +225,8 @@ def _sampled(backdrop: Raster, grid: Grid, shape: tuple[int, ...]) -> Floats:
     ]
 
 
-def _visible(values: Floats, style: Style) -> np.ma.MaskedArray:
-    return np.ma.masked_where(np.isnan(values) | ((values == 0) & style.hide_zero), values)
+def _is_hidden(values: Floats, style: Style) -> np.ndarray:
+    return np.isnan(values) | ((values == 0) & style.hide_zero)
 
 
 def _shrink(values: Floats, style: Style) -> Floats:

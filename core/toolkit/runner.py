@@ -7,6 +7,7 @@ import os
 import platform
 import time
 from collections.abc import Container, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -117,7 +118,12 @@ def execute(
     job = Job(values, listening.part(0, 0.85), folder)
     try:
         results = tool.run(job)
-        encoded = _encode_outputs(results, listening.part(0.85, 0.95))
+        tool = tool.with_units(results.units)
+        # GDAL compresses without holding Python's lock, so the figures are drawn meanwhile.
+        with ThreadPoolExecutor(1) as encoder:
+            encoding = encoder.submit(_encode_outputs, results, listening.part(0.85, 0.95))
+            figures = draw_figures(tool, values, results, monitor)
+            encoded = encoding.result()
     except MemoryError:
         raise InputError(
             "The run ran out of memory. Use a smaller map, larger cells or fewer workers."
@@ -143,8 +149,6 @@ def execute(
         answer=results.answer,
         units=results.units,
     )
-    tool = tool.with_units(results.units)
-    figures = draw_figures(tool, values, results, monitor)
     contents: dict[Path, Contents] = {
         **inputs.snapshots,
         **_earlier_edits(tool, files, encoded, listening),

@@ -13,6 +13,8 @@ from ..report.words import about, in_year, percent, signed
 from .series import FEWEST_FOR_A_BAND
 
 _LEAST_CLIMB = 20
+# A smaller change would read as 0 %.
+_LEAST_SHARE = 0.005
 
 
 def course(animals: str, years: np.ndarray, population: Floats) -> str:
@@ -26,7 +28,7 @@ def course(animals: str, years: np.ndarray, population: Floats) -> str:
         return f"There are about {about(first)} {animals.lower()} {start}"
     if not last:
         return f"{animals} fall from about {about(first)} {start}, and have died out {end}"
-    if last == first or (len(population) > 1 and not change.is_clear):
+    if abs(last - first) < _LEAST_SHARE * first or (len(population) > 1 and not change.is_clear):
         return (
             f"{animals} show no clear change, from about {about(first)} {start} to about {about(last)} {end}"
         )

@@ -5,12 +5,14 @@ import json
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from shapely.geometry import box
 
 from faunascape.core import InputError
 from faunascape.core.cli import main
 from faunascape.core.toolkit.registry import all_tools
+from faunascape.core.toolkit.stories import course
 from support import flags
 from support.asking import Shapes, ask, record
 from support.baselines import inputs_of, run
@@ -87,3 +89,9 @@ def test_figures_of_an_earlier_run_go_unless_they_were_edited(tmp_path):
     edited.write_bytes(edited.read_bytes().replace(b"#999999", b"#000000"))
     run("foraging", tmp_path / "out", **{**given, "guilds": "skylark"})
     assert edited.exists() and not list(edited.parent.glob("*farmland*"))
+
+
+def test_a_change_that_rounds_to_nothing_is_no_rise():
+    hens = np.array([[43_800, 43_900]] * 20)
+    assert "no clear change" in course("Hens", np.array([0, 12]), hens)
+    assert "(+1 %)" in course("Hens", np.array([0, 12]), hens + np.array([0, 300]))

@@ -17,7 +17,7 @@ from ....landscape.grid import Floats, Mask, Raster
 from ....layers.legends.class_names import codes_for
 from ....layers.legends.missing_codes import refuse_or_score_zero
 from ....monitor import Monitor, Tick
-from ....report.words import listed, plain
+from ....report.words import listed, percent, plain
 from ....resources import HEDGE_CODE
 from ....toolkit.declaration import Job, Results, Scene
 from ....toolkit.narrowing import REGION, inside_cells, narrowed
@@ -33,6 +33,7 @@ from .planning import at_random, propose
 from .tool import CODE
 
 _BYTES_PER_CELL = 110
+_MOST = 0.5
 _EDGE_CODES = range(1001, 1006)
 
 
@@ -95,7 +96,7 @@ def run(job: Job) -> Results:
         if count < SPARSE:
             job.monitor.warn(
                 f"{guild.name} has only {count:,.0f} expected pairs, and without chance sparse birds do "
-                "better than they would. The gains may be too high: give a budget, and quote the simulated check."
+                "better than they would. The gains may be too high: quote the simulated effect of a plan."
             )
     barred = None if job["excluded"] is None else sources.area.features(job["excluded"], "polygon")
     shown = land.valid & (True if inside is None else inside) & (_holding(land, lost) if is_removal else True)
@@ -106,6 +107,7 @@ def run(job: Job) -> Results:
             f"No cell is left to map{f': the land has none of the class {lost.code}' * is_removal}. "
             "Check the code, and the land that is ruled out."
         )
+    _warn_of_border(shown, land.grid.cell_size, max(guild.dispersal_range for guild in guilds), job.monitor)
     mapped = np.where(shown, -gain if is_removal and action.width is not None else gain, np.float32(np.nan))
     what = names.get(lost.code, "hedge" if lost.code == HEDGE_CODE else f"class {lost.code}").lower()
     results = Results(
@@ -173,6 +175,17 @@ def run(job: Job) -> Results:
                 )
             )
     return results
+
+
+def _warn_of_border(shown: Mask, cell_size: float, dispersal_range: float, monitor: Monitor) -> None:
+    rim = max(round(dispersal_range / cell_size), 1)
+    near = 1 - np.count_nonzero(shown[rim:-rim, rim:-rim]) / np.count_nonzero(shown)
+    if near > _MOST:
+        monitor.warn(
+            f"{percent(near)} of the mapped land lies within a dispersal range ({dispersal_range:,.0f} m) of "
+            "the map's border. The model keeps birds from leaving, which raises gains there by a fifth or "
+            "more. Give the baseline a larger map, and this land as its study area."
+        )
 
 
 def _action(job: Job, values: dict[str, Any]) -> Action:

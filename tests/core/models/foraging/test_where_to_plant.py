@@ -250,3 +250,19 @@ def test_a_lost_hedge_has_its_own_width():
         for given in ({"edge_lines": wide, "edge_width_field": "metres"}, {"edge_width": 8})
     )
     assert by_field == pytest.approx(constant)
+
+
+def test_gains_that_the_border_shapes_are_named_and_a_study_area_levels_them():
+    def gains(cells, **more):
+        even = np.full((cells, cells), 3, "uint8")
+        even[::4, ::4] = 9
+        land = {"landcover": Map(even, 50), "class_scheme": "ukceh", "guilds": "yellowhammer", "years": 20}
+        reply = ask("opportunity", baseline=record("foraging", **land, **more))
+        gain = reply.map("gain").squeeze()
+        row = gain[len(gain) // 2]
+        return reply, np.nanmax(row) / np.nanmedian(row[len(row) // 2 - 4 : len(row) // 2 + 4])
+
+    alone, peak = gains(120)
+    assert alone.warned("90 %", "border", "study area") and peak > 1.1
+    within, peak = gains(520, study_area=Shapes([area(10_000, 10_000, 6000, 6000)]))
+    assert not within.warned("border") and peak < 1.05

@@ -11,7 +11,7 @@ RESULTS := demo-results
 # The checkout is the package, whatever its folder is called. This link gives it its name.
 LINK := .venv/link
 
-.PHONY: evidence demo laws test lint test-core test-qgis test-newest-qgis qgis plugin bench trophic-findings strip-findings table4 chains pins pictures reference clean
+.PHONY: evidence demo laws test lint test-core test-qgis test-newest-qgis qgis plugin bench trophic-findings strip-findings gain-ranking table4 chains pins pictures reference clean
 
 demo: .venv/installed
 	$(BIN)/faunascape foraging --landcover $(DEMO)/landcover.tif --edge-lines $(DEMO)/hedges.gpkg \
@@ -77,6 +77,9 @@ trophic-findings: .venv/installed
 
 strip-findings: .venv/installed
 	$(BIN)/python scripts/strip_findings.py
+
+gain-ranking: .venv/installed
+	$(BIN)/python scripts/gain_ranking.py $(SHARED_DATA)/rutland
 
 evidence: .venv/installed-dev
 	$(BIN)/python scripts/evidence.py $(SHARED_DATA)

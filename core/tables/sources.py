@@ -93,7 +93,9 @@ def _narrowed(header: bytes, stream: IO[bytes], wanted: Wanted) -> Iterator[byte
     names = (
         header.decode("utf-8-sig", "replace").rstrip("\r\n").replace('"', "").split("\t" if are_tabs else ",")
     )
-    if not _DOWNLOADS & set(map(column_key, names)) or (are_tabs and b'"' in header):
+    # Where lines end in a bare CR, the header as read runs on into the rows.
+    is_plain = b"\r" not in header.rstrip() and not (are_tabs and b'"' in header)
+    if not (is_plain and _DOWNLOADS & set(map(column_key, names))):
         return None
     kept = [place for place, name in enumerate(names) if wanted(name) or column_key(name) in _DOWNLOADS]
 

@@ -83,6 +83,7 @@ def fit(table, **more):
     "pack",
     [
         saved,
+        lambda content: saved(content.replace("\n", "\r")),
         lambda content: saved(gzip.compress(content.encode()), ".txt.gz"),
         lambda content: zipped({"../0012.csv": content, "__MACOSX/._0012.csv": ""}),
         lambda content: zipped(

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -28,22 +27,29 @@ _BIRDS = [
     "--seed",
     "1",
 ]
+# A process inherits the peak memory of the one that starts it, so a small one does that.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def command(arguments: list[object], folder: Path, **environment: str) -> tuple[float, float]:
     """Its seconds, and its peak memory in GB."""
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "faunascape", *map(str, arguments)],
+    done = subprocess.run(
+        [sys.executable, "-c", _STOPWATCH, sys.executable, "-m", "faunascape", *map(str, arguments)],
         cwd=folder,
         env={**os.environ, **environment},
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        check=False,
     )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"This failed: faunascape {' '.join(map(str, arguments))}")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9
+    if done.returncode:
+        sys.exit(done.stderr)
+    seconds, kilobytes = map(float, done.stdout.split()[-2:])
+    return seconds, kilobytes * 1024 / 1e9
 
 
 def measure(f: float, u: float) -> Iterator[Row]:

@@ -27,7 +27,7 @@ from .monitor import Monitor
 from .packages import CORE_PACKAGES, require
 from .parameters import Choice, FileInput, Flag, Number, Parameter
 from .toolkit.declaration import Tool
-from .toolkit.registry import all_tools
+from .toolkit.registry import tools_for
 
 BAD_INPUT = 2
 CANCELLED = 130
@@ -47,11 +47,11 @@ def flag_of(parameter: Parameter) -> str:
     return "--" + parameter.name.replace("_", "-")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(command: str = "") -> argparse.ArgumentParser:
     parser = _Parser(prog="faunascape", description="Published animal population models on real maps.")
     parser.add_argument("--version", action="version", version=f"faunascape {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="TOOL", required=True)
-    for tool in all_tools().values():
+    for tool in tools_for(command):
         _add_tool(
             commands.add_parser(tool.id, help=tool.title, description=tool.description, epilog=tool.citation),
             tool,
@@ -176,7 +176,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="faunascape.spell")
     try:
         try:
-            _run(vars(build_parser().parse_args(argv)))
+            words = sys.argv[1:] if argv is None else argv
+            _run(vars(build_parser(*words[:1]).parse_args(words)))
         finally:
             sys.stdout.flush()
     except BrokenPipeError:

@@ -142,7 +142,9 @@ def _scales(x: Floats, y: Floats, crs: str | None) -> list[_Scale]:
     """Points that are not on the Earth are dropped."""
     step = 1e-4 if CRS(crs).is_geographic else 10.0
     stepped = np.array([x, x + step, x]), np.array([y, y, y + step])
-    longitudes, latitudes = transformer(crs, WGS84).transform(*stepped)
+    # A shift of datum does not alter scales, and looking one up is slow.
+    degrees = wrapped_around(crs, 0) if CRS(crs).ellipsoid else WGS84
+    longitudes, latitudes = transformer(crs, degrees).transform(*stepped)
     scales = []
     for longitude, latitude in zip(longitudes.T, latitudes.T):
         if (np.abs(latitude) <= 90).all():

@@ -30,6 +30,7 @@ _NOT_WESTERN = re.compile(
 )
 _START = 4096
 """Characters. Further on, a download may hold a control character now and then."""
+_SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w"])"?[,;\t]*\s*', re.IGNORECASE)
 _QUOTED_THEN_SPACE = re.compile(r'"[^"]*" [^\s,;|]')
 
@@ -144,7 +145,10 @@ def _find_separator(lines: list[str], name: str, required: Sequence[str]) -> str
         return ";" if ";" in "".join(lines) else ","
     if all(_QUOTED_THEN_SPACE.match(line) for line in sample[1:] or sample):
         return " "  # write.table's default
-    return max("\t;,| ", key=lambda mark: _fit(_split(sample, mark, name)[0], mark, required))
+    # All marks that are absent give the same one column, so the first of them stands for the rest.
+    absent = [mark for mark in _SEPARATORS if not any(mark in line for line in sample)]
+    marks = [mark for mark in _SEPARATORS if mark not in absent[1:]]
+    return max(marks, key=lambda mark: _fit(_split(sample, mark, name)[0], mark, required))
 
 
 def _fit(rows: list[Row], separator: str, required: Sequence[str]) -> tuple[float, ...]:

@@ -18,13 +18,28 @@ _CORE = Path(__file__).parents[1]
 
 @cache
 def all_tools() -> dict[str, Tool]:
-    core = __name__.rsplit(".", 2)[0]
-    folders = (".".join((core, *path.parent.relative_to(_CORE).parts)) for path in _CORE.rglob("tool.py"))
-    tools = [replace(importlib.import_module(f"{folder}.tool").TOOL, folder=folder) for folder in folders]
-    return {tool.id: tool for tool in sorted(tools, key=lambda tool: tool.id)}
+    return {tool.id: tool for tool in sorted(map(_declared_in, _folders()), key=lambda tool: tool.id)}
+
+
+@cache
+def _folders() -> list[Path]:
+    return [path.parent for path in _CORE.rglob("tool.py")]
+
+
+@cache
+def _declared_in(folder: Path) -> Tool:
+    package = ".".join((__name__.rsplit(".", 2)[0], *folder.relative_to(_CORE).parts))
+    return replace(importlib.import_module(f"{package}.tool").TOOL, folder=package)
+
+
+def tools_for(name: str) -> list[Tool]:
+    """Only the tool of that name, if its folder gives it away, which spares importing all the others."""
+    named = [_declared_in(folder) for folder in _folders() if folder.name == name]
+    return [tool for tool in named if tool.id == name] or list(all_tools().values())
 
 
 def find_tool(name: str) -> Tool:
-    if name not in all_tools():
-        raise InputError(f"There is no tool {name}. The tools are {', '.join(all_tools())}.")
-    return all_tools()[name]
+    tools = {tool.id: tool for tool in tools_for(name)}
+    if name not in tools:
+        raise InputError(f"There is no tool {name}. The tools are {', '.join(tools)}.")
+    return tools[name]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Callable, TypeVar, cast
 
 import numpy as np
 from numpy.random import Generator
+from scipy import fft
 
 from ...cache import Cache
 from ...ensembles.batches import Batches
@@ -76,8 +78,11 @@ def simulate_foraging(
     refuse_or_score_zero(missing, guild.name, score_missing_zero, monitor)
     _check_memory(land, guild, settings, replication)
     ground = None if cache is None else _shared_ground(cache, land, guild, settings, monitor)
-    model = ForagingModel(land, guild, settings, ground, monitor.part(0, 0.1).tick, inside)
-    totals = ForagingMaps(land, guild, model, settings, monitor) if maps else None
+    # Before and after the replicates, their threads are free for the transforms of whole maps.
+    spare_threads = partial(fft.set_workers, replication.threads_for(land.grid.rows))
+    with spare_threads():
+        model = ForagingModel(land, guild, settings, ground, monitor.part(0, 0.1).tick, inside)
+        totals = ForagingMaps(land, guild, model, settings, monitor) if maps else None
 
     def simulate(rng: Generator, tick: Tick) -> tuple[Replicate, dict[str, Floats]]:
         replicate = model.run(rng, tick)
@@ -102,7 +107,8 @@ def simulate_foraging(
         )
         expected.append(resources.nesting.take(cells).sum())
         account.add(replicate, model.ground.mapped_share(replicate.cells), zones)
-    means = totals.finish() if totals else {}
+    with spare_threads():
+        means = totals.finish() if totals else {}
     rasters = {name: Raster(values, land.grid, (guild.name,)) for name, values in means.items()}
     if rasters:
         rasters.update(with_one_run("pairs", rasters["pairs"], rasters.get(ONE_RUN)))

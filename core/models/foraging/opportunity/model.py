@@ -55,6 +55,7 @@ class Prospect:
         self._settings = replace(settings, method="expected", draw_scores=False)
         self._model = ForagingModel(land, guild, self._settings, None, tick, inside)
         self._rng = generator(0, 0)
+        tick(0)
         score, per_m2 = guild.habitats[action.code], guild.max_nest_density / 1e4
         area: Floats | float = action.area
         if action.as_it_stands:
@@ -71,6 +72,7 @@ class Prospect:
             ).astype(np.float32)
             for name in ("nesting", "foraging")
         )
+        tick(0)
         by_length = None if action.width is None else score.nests_per_km
         nests = score.nesting * per_m2 * area if by_length is None else by_length
         self._more_nests = (nests - nesting * (per_m2 * area)) * open_share * self._model.may_nest
@@ -92,6 +94,7 @@ class Prospect:
     def gains(self, amounts: Floats | None, tick: Tick) -> tuple[Floats, float]:
         """Pairs for one more unit in each cell, on top of these amounts; and the pairs expected with them."""
         resources = self.resources(amounts)
+        tick(0)
         sites = self._model.sites(resources, self._rng)
         require_memory(
             8 * self.years * math.prod(sites.mesh.shape),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import sys
 import threading
 import uuid
@@ -13,7 +12,6 @@ from contextlib import contextmanager
 from typing import Any, Callable, TypeVar
 
 from ... import __version__
-from ..cache import Cache
 from ..errors import FaunascapeError, InputError
 from ..monitor import Monitor, Tick, ignore
 from ..packages import require
@@ -25,7 +23,6 @@ POLL_SECONDS = 0.1
 _CONNECT_SECONDS = 5
 _RUNS_AHEAD = 2
 """For each thread of the cluster."""
-_RECEIVED = Cache()
 
 
 @contextmanager
@@ -71,24 +68,22 @@ def run_on_cluster(
 
 
 def _submitted(client: Any, tasks: Iterable[Task[T]], each: int) -> Iterator[Any]:
-    import cloudpickle
     import dask
 
     for task in tasks:
-        identity = uuid.uuid4()
-        name = f"faunascape-{identity.hex}"
-        # Scattered data would be lost with its worker. The scheduler keeps a task's argument.
+        name = f"faunascape-{uuid.uuid4().hex}"
+        # Scattered data would be lost with its worker. The scheduler keeps a task's function.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-            sent = client.submit(bytes, cloudpickle.dumps(task), key=name)
+            sent = client.submit(lambda held=task: held, key=name)
         for index in range(each):
-            yield client.submit(_run, _versions(), identity, sent, index, key=f"{name}-{index}")
+            yield client.submit(_run, _versions(), sent, index, key=f"{name}-{index}")
 
 
 def _versions() -> str:
     return f"Faunascape {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
 
-def _run(versions: str, identity: uuid.UUID, task: bytes, index: int) -> Any:
+def _run(versions: str, task: Task[T], index: int) -> T:
     if versions != _versions():
         raise InputError(f"A worker has {_versions()}, but this is {versions}. Install the same on all.")
-    return _RECEIVED.get("task", identity, lambda: pickle.loads(task))(index, ignore)
+    return task(index, ignore)

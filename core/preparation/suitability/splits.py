@@ -18,8 +18,13 @@ _MOST_TRIES = 100
 
 
 def repeated_sites(values: Floats, places: Floats | None, labels: np.ndarray | None) -> Indices | None:
-    """Each record's site, if many share one. Records do if they have the same place, name or predictors."""
+    """Each record's site, if many share one. Records do if they have the same place or name.
+
+    Without names, the same predictors give a site away. Named sites may well agree in rounded predictors.
+    """
     count, links = len(values), []
+    if labels is not None and len(np.unique(labels[np.isfinite(labels)])) >= _FEWEST_SITES:
+        values = np.where(np.isfinite(labels), np.nan, values)
     for key, fewest in ((places, 2), (labels, _FEWEST_SITES), (values, _FEWEST_SITES)):
         if key is not None:
             rows = np.flatnonzero(np.isfinite(key).all(axis=1))

@@ -59,7 +59,7 @@ def test_yorkshire_agrees_across_cell_sizes(data, woodland):
 def test_rutlands_hedges_have_their_known_area_and_house_birds(data, bird_tables):
     hedges, cover = data / "rutland/hedges.gpkg", data / "rutland/landcover.tif"
     monitor = Log().monitor
-    assert edge_area(hedges, cover, 2, monitor=monitor).values.sum() == pytest.approx(435_617, rel=0.001)
+    assert edge_area(hedges, cover, 2, monitor=monitor).values.sum() == pytest.approx(435_468, abs=1)
     farmland = read_guilds(**bird_tables)["farmland"]
     bare, hedged = (
         simulate_foraging(

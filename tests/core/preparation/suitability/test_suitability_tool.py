@@ -67,8 +67,17 @@ def test_black_grouse_auc_is_near_that_of_r(data, method, in_r):
     result = fit_suitability(table, "black_grouse", None, SuitabilitySettings(method), seed=1, workers=1)
     assert result.predictors == ("elev", "forest")
     assert len(result.split_scores["auc"]) == 100
-    assert result.split_scores["auc"].mean() >= in_r - 0.02
+    assert result.split_scores["auc"].mean() == pytest.approx(in_r, abs=0.01)
     assert result.threshold == pytest.approx(49 / 266)
+
+
+def test_named_sites_with_the_same_rounded_predictors_are_not_one_site():
+    rng, log = np.random.default_rng(1), Log()
+    table = {"elev": 100.0 * rng.integers(30, size=200), "presence": rng.integers(2, size=200)}
+    run({**table, "siteID": [f"Q{number}" for number in range(200)]}, log)
+    assert not log.said("whole sites")
+    run(table, log)
+    assert log.said("200 records come from 30 sites")
 
 
 def test_points_to_future_maps_in_a_shell(tmp_path, survey, rasters, tif):

@@ -61,6 +61,9 @@ def build_parser(command: str = "") -> argparse.ArgumentParser:
     again.add_argument(
         "--allow-changed-inputs", action="store_true", help="run even if an input's checksum differs"
     )
+    again.add_argument(
+        "--local", action="store_true", help="run a study here, not on the cluster that it used"
+    )
     _add_common(again)
     return parser
 

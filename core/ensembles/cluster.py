@@ -30,22 +30,33 @@ def connect(scheduler: str, monitor: Monitor, remedy: str = "") -> Iterator[Any]
     """A Dask client. The cluster's failures become messages, which end with the `remedy`."""
     require(["distributed"])
     from distributed import Client, KilledWorker
+    from distributed.comm import CommClosedError
 
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
+    except (OSError, ValueError, TypeError) as error:
+        # TypeError is Dask's answer to a worker's address, and to TLS without its configuration.
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({error}). Check the address, or run on this machine: "
+            "leave scheduler empty, or give rerun --local."
+        ) from None
     with client:
-        if not client.nthreads():
-            monitor.warn("The scheduler has no workers yet. The run waits for one.")
         try:
+            if not client.nthreads():
+                monitor.warn("The scheduler has no workers yet. The run waits for one.")
             yield client
         except ModuleNotFoundError as error:
             raise InputError(
                 f"A worker lacks the package {error.name}. Install this version of Faunascape on each."
             ) from None
-        except (KilledWorker, futures.CancelledError, ConnectionError, TimeoutError) as error:
-            raise FaunascapeError(f"The cluster failed: {error}. {remedy}".strip()) from None
+        except (
+            KilledWorker,
+            futures.CancelledError,
+            CommClosedError,
+            ConnectionError,
+            TimeoutError,
+        ) as error:
+            raise FaunascapeError(f"The cluster failed: {str(error).rstrip('.')}. {remedy}".strip()) from None
 
 
 def run_on_cluster(

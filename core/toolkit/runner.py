@@ -65,10 +65,12 @@ def rerun(
     *,
     allow_changed_inputs: bool = False,
     monitor: Monitor = QUIET,
+    local: bool = False,
 ) -> Outcome:
-    """Repeats the run that a run.json describes."""
+    """Repeats the run that a run.json describes. A study goes to the cluster that it used, unless `local`."""
     earlier = recall(Path(record), monitor, allow_changed_inputs)
-    return execute(earlier.tool, earlier.values, Path(out), monitor, repeats=earlier)[0]
+    values = {name: value for name, value in earlier.values.items() if not (local and name == "scheduler")}
+    return execute(earlier.tool, values, Path(out), monitor, repeats=earlier)[0]
 
 
 def execute(

@@ -147,10 +147,19 @@ def test_a_run_that_waits_for_workers_says_so_and_can_be_cancelled(cluster, tmp_
     assert "no workers yet" in said[0] and not (tmp_path / "out/run.json").exists()
 
 
-def test_a_scheduler_that_is_no_address_is_named(study, tmp_path):
+@pytest.mark.parametrize("kind", ["nonsense", "tls"])
+def test_a_scheduler_that_is_no_address_is_named(study, kind, tmp_path):
     pytest.importorskip("distributed", reason="Dask is tested on the PyPI stack")
-    with pytest.raises(InputError, match="No Dask scheduler answers at nonsense://"):
-        run("rank", tmp_path, scheduler="nonsense://127.0.0.1", **study[0])
+    with pytest.raises(InputError, match=f"No Dask scheduler answers at {kind}://"):
+        run("rank", tmp_path, scheduler=f"{kind}://127.0.0.1", **study[0])
+
+
+def test_a_study_whose_cluster_is_gone_is_repeated_here(birds, tmp_path):
+    first = run("compare", tmp_path / "first", baseline=birds, parameters="max_nest_density=0.2")
+    record = json.loads((first.folder / "run.json").read_text())
+    record["parameters"]["scheduler"] = "nonsense://127.0.0.1"
+    (first.folder / "run.json").write_text(json.dumps(record))
+    assert rerun(first.folder, tmp_path / "again", local=True, monitor=Log().monitor).summary == first.summary
 
 
 def test_a_study_that_is_killed_and_resumed_equals_an_unbroken_one(study, tmp_path):

@@ -7,13 +7,14 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Callable
 
 import numpy as np
 import rasterio
 from scipy.stats import spearmanr
 from shapely.geometry.base import BaseGeometry
 
-from faunascape.core import Monitor, run_tool
+from faunascape.core import Monitor, Outcome, run_tool
 from faunascape.core.layers.vectors import open_features
 from faunascape.scripts.rutland_tutorial import BASELINE_SETTINGS
 
@@ -30,9 +31,9 @@ def gain_along(hedge: BaseGeometry, gain: rasterio.DatasetReader) -> float:
 
 def losses(rutland: Path, seeds: Sequence[int], folder: Path) -> Iterator[list[float]]:
     """Each hedge's, by the map, and then by the simulations of each seed."""
-    run = partial(run_tool, monitor=Monitor(warn=lambda _: None))
+    run: Callable[..., Outcome] = partial(run_tool, monitor=Monitor(warn=lambda _: None))
     hedges = open_features(rutland / "hedges.gpkg", "line")
-    sample = hedges.select(np.random.default_rng(1).choice(len(hedges), HEDGES, replace=False))
+    sample = hedges.select(np.random.default_rng(1).choice(len(hedges), HEDGES, replace=False).tolist())
     layers = {"landcover": rutland / "landcover.tif", "edge_lines": hedges, "cell_size": CELL_SIZE}
     run("foraging", folder / "today", replicates=1, **layers, **BASELINE_SETTINGS)
     loss = {"baseline": folder / "today", "action": "remove"}

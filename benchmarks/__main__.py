@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+import warnings
 from pathlib import Path
 
 from .measuring import DATA, yardstick_f, yardstick_u
@@ -10,6 +11,8 @@ from .measuring import DATA, yardstick_f, yardstick_u
 if not DATA.is_dir():
     sys.exit(f"The benchmarks need the real test data in {DATA}, or in $FAUNASCAPE_SHARED/data.")
 
+# What a run says of its own ecology would break up the table.
+warnings.simplefilter("ignore", UserWarning)
 found = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
 names = [f"bench_{name}" for name in sys.argv[1:]] or [name for name in found if name.startswith("bench_")]
 f, u = yardstick_f(), yardstick_u()

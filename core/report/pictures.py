@@ -6,6 +6,7 @@ import io
 import re
 import zlib
 from dataclasses import dataclass
+from typing import Callable
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -23,11 +24,12 @@ class Picture:
     svg: bytes
 
 
-def picture(figure: Figure, title: str, caption: str) -> Picture:
+def picture(figure: Figure, title: str, caption: str, check: Callable[[], None] = lambda: None) -> Picture:
     png, svg = io.BytesIO(), io.BytesIO()
     figure.set_dpi(_SCREEN_DPI)
     # savefig would draw the figure twice, once only for its layout.
     FigureCanvasAgg(figure).print_png(png, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    check()
     if hasattr(figure, "set_layout_engine"):
         figure.set_layout_engine("none")
     figure.set_dpi(_PRINT_DPI)

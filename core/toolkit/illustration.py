@@ -32,7 +32,7 @@ def draw_figures(tool: Tool, values: Mapping[str, Any], results: Results, monito
     pictures: dict[str, Picture] = {}
     for figure, title, caption in _drawings(tool, values, results, silenced(monitor)):
         monitor.check()
-        made = picture(figure, title, caption)
+        made = picture(figure, title, caption, monitor.check)
         monitor.check()
         name = made.name if made.name not in pictures else f"{made.name}_{len(pictures)}"
         pictures[name] = replace(made, name=name)

@@ -82,13 +82,15 @@ class ForagingModel:
                 lambda _: tick(0),
             )
         )
-        sites = self.sites(resources, rng)
+        sites = self.sites(resources, rng, tick)
         counted = None if self.inside is None else self.inside.take(sites.cells)
         return replace(populate(sites, self._guild, self._settings, rng, tick, counted), resources=resources)
 
-    def sites(self, resources: Resources, rng: Generator) -> NestSites:
+    def sites(self, resources: Resources, rng: Generator, tick: Tick = ignore) -> NestSites:
         possible = resources.nesting_cells
         drawn = draw_sites(resources.nesting.ravel()[possible], possible, self._settings, rng)
         cells = possible[drawn > 0]
         chicks = productivity(resources.gathered.ravel()[cells], self._guild)
-        return NestSites(cells, drawn[drawn > 0], chicks, self._mesh, self._settings.settlement == "food")
+        return NestSites(
+            cells, drawn[drawn > 0], chicks, self._mesh, self._settings.settlement == "food", tick
+        )

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ...landscape.grid import Counts, Floats, Grid, Indices
 from ...landscape.kernels import Convolution, ExponentialKernel
+from ...monitor import Tick, ignore
 
 NODES_PER_RANGE = 16
 """The dispersal mesh has about this many nodes to a dispersal range."""
@@ -16,6 +17,7 @@ LEAST_APPEAL = 1e-3
 """Of a site without food, beside the best. Birds with no other in reach still settle there."""
 
 _NEAR_NONE = 1e-100
+_BLOCK = 1 << 16
 
 
 class DispersalMesh:
@@ -67,19 +69,26 @@ class DispersalMesh:
             )
         return axes
 
-    def shares(self, cells: Indices) -> sparse.csr_matrix:
+    def shares(self, cells: Indices, tick: Tick = ignore) -> sparse.csr_matrix:
         """Cells × nodes: each cell's bilinear weights on the four nodes around it."""
+        corners, weights = np.empty((len(cells), 2, 2), np.intp), np.empty((len(cells), 2, 2))
+        for start in range(0, len(cells), _BLOCK):
+            tick(0)
+            block = slice(start, start + _BLOCK)
+            corners[block], weights[block] = self._corners(cells[block])
+        return sparse.csr_matrix(
+            (weights.ravel(), corners.ravel(), np.arange(len(cells) + 1) * 4),
+            shape=(len(cells), self.shape[0] * self.shape[1]),
+        )
+
+    def _corners(self, cells: Indices) -> tuple[Indices, Floats]:
         nodes, weights = [], []
         for position, spacing, size in zip(np.divmod(cells, self._grid.columns), self._spacing, self.shape):
             before, beyond = np.divmod(position / spacing, 1)
             nodes.append(np.column_stack([before, before + 1]).astype(np.intp) % size)
             weights.append(np.column_stack([1 - beyond, beyond]))
         corners = nodes[0][:, :, None] * self.shape[1] + nodes[1][:, None, :]
-        corner_weights = weights[0][:, :, None] * weights[1][:, None, :]
-        return sparse.csr_matrix(
-            (corner_weights.ravel(), corners.ravel(), np.arange(len(cells) + 1) * 4),
-            shape=(len(cells), self.shape[0] * self.shape[1]),
-        )
+        return corners, weights[0][:, :, None] * weights[1][:, None, :]
 
 
 class NestSites:
@@ -92,9 +101,11 @@ class NestSites:
         productivity: Floats,
         mesh: DispersalMesh,
         by_food: bool = False,
+        tick: Tick = ignore,
     ) -> None:
         self.cells, self.capacity, self.productivity = cells, capacity, productivity
-        self.mesh, self._shares = mesh, mesh.shares(cells)
+        self.mesh, self._shares = mesh, mesh.shares(cells, tick)
+        tick(0)
         self.appeal: Floats | Counts = capacity
         if by_food and productivity.any():
             self.appeal = capacity * np.maximum(productivity / productivity.max(), LEAST_APPEAL)

@@ -60,11 +60,11 @@ class ForagingGround:
             self._known = foraging, in_reach
         return Resources(nesting, foraging, in_reach / self._share_on_land)
 
-    def worth_of_food(self, worth_of_gathered: Floats) -> Floats:
+    def worth_of_food(self, worth_of_gathered: Floats, tick: Tick = ignore) -> Floats:
         """The transpose of gathering: what a unit of forage in each cell is worth, from what it is at the nests."""
         scaled = worth_of_gathered / self._share_on_land
-        return self._spread(np.maximum(scaled, 0)) - (
-            self._spread(np.maximum(-scaled, 0)) if scaled.min() < 0 else 0
+        return self._spread(np.maximum(scaled, 0), tick) - (
+            self._spread(np.maximum(-scaled, 0), tick) if scaled.min() < 0 else 0
         )
 
     def mapped_share(self, cells: Indices) -> Floats:

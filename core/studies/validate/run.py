@@ -63,6 +63,7 @@ def run(job: Job) -> Results:
         years,
         _places(survey.sites),
     )
+    job.monitor.check()
     present = survey.values > 0
     results = Results({"site_count": len(predicted), "sites_left_out": survey.left_out}, caveat=_CAVEAT)
     has_both = present.any() and not present.all()
@@ -72,6 +73,7 @@ def run(job: Job) -> Results:
     if survey.are_counts:
         observed = survey.values
         fitted, residuals = _regress(sites, observed, results, job.monitor)
+        job.monitor.check()
         _score(job, survey, predicted, sites, results)
     elif has_both:
         observed, fitted, residuals = present.astype(np.float64), chances, present - chances
@@ -83,6 +85,7 @@ def run(job: Job) -> Results:
         "fitted": fitted,
         "residual": residuals,
     }
+    job.monitor.check()
     results.scene = Scene(_backdrop(job))
     results.vectors["residuals"] = survey.sites.with_attributes(columns)
     scale = sites.exposure if survey.are_counts else 1

@@ -80,6 +80,7 @@ def worth(
         settlers, mesh.on_every_cell(sites.at_nodes(sites.appeal))
     ).astype(np.float32)
 
+    tick(1)
     of_chicks = nests * own / reach * guild.juvenile_survival / 2
     if best:
         of_chicks += (
@@ -89,4 +90,4 @@ def worth(
     of_gathered.ravel()[sites.cells] = of_chicks * productivity_slope(
         resources.gathered.take(sites.cells), guild
     )
-    return Worth(of_nesting, ground.worth_of_food(of_gathered), pairs)
+    return Worth(of_nesting, ground.worth_of_food(of_gathered, lambda _: tick(1)), pairs)

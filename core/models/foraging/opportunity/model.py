@@ -95,7 +95,7 @@ class Prospect:
         """Pairs for one more unit in each cell, on top of these amounts; and the pairs expected with them."""
         resources = self.resources(amounts)
         tick(0)
-        sites = self._model.sites(resources, self._rng)
+        sites = self._model.sites(resources, self._rng, tick)
         require_memory(
             8 * self.years * math.prod(sites.mesh.shape),
             f"Going back through {self.years} years",
@@ -120,6 +120,6 @@ class Prospect:
         return ForagingModel(self._land, self.guild, settings, self._model.ground, inside=self._inside)
 
     def _years_until_steady(self, tick: Tick) -> int:
-        sites = self._model.sites(self.resources(None), self._rng)
+        sites = self._model.sites(self.resources(None), self._rng, tick)
         counted = None if self._inside is None else self._inside.take(sites.cells)
         return len(run_years(sites, self.guild, self._settings, self._rng, tick, counted).totals) - 1

@@ -98,6 +98,7 @@ def run(job: Job) -> Results:
                 f"{guild.name} has only {count:,.0f} expected pairs, and without chance sparse birds do "
                 "better than they would. The gains may be too high: quote the simulated effect of a plan."
             )
+    job.monitor.check()
     barred = None if job["excluded"] is None else sources.area.features(job["excluded"], "polygon")
     shown = land.valid & (True if inside is None else inside) & (_holding(land, lost) if is_removal else True)
     if barred:

@@ -53,7 +53,7 @@ class RecalledRun:
             monitor.note("The recorded headline numbers stand: no later correction has changed them.")
 
 
-def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> RecalledRun:
+def recall(path: Path, monitor: Monitor, allow_changed: bool = False, local: bool = False) -> RecalledRun:
     path = path / run_records.RECORD_NAME if path.is_dir() else path
     record = run_records.read_record(path)
     tool = find_tool(record.tool)
@@ -71,8 +71,8 @@ def recall(path: Path, monitor: Monitor, allow_changed: bool = False) -> Recalle
     faulty = [item for correction in corrections for item in correction.old_defaults.items()]
     given = {name: value for name, value in record.parameters.items() if (name, value) not in faulty}
     given = {**{item.name: item.formerly for item in tool.parameters}, **given}
-    if not tool.starts_from_a_run:
-        # Where a model ran is no part of its result, and that cluster may be gone.
+    if local or not tool.starts_from_a_run:
+        # Where it ran is no part of its result, and that cluster may be gone.
         given.pop(SCHEDULER.name, None)
     values = tool.accept({**given, PRESET_VALUES: record.presets})
     return RecalledRun(tool, map_inputs(tool, values, relocate), corrections, _stored_summary(path))

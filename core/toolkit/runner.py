@@ -68,9 +68,8 @@ def rerun(
     local: bool = False,
 ) -> Outcome:
     """Repeats the run that a run.json describes. A study goes to the cluster that it used, unless `local`."""
-    earlier = recall(Path(record), monitor, allow_changed_inputs)
-    values = {name: value for name, value in earlier.values.items() if not (local and name == "scheduler")}
-    return execute(earlier.tool, values, Path(out), monitor, repeats=earlier)[0]
+    earlier = recall(Path(record), monitor, allow_changed_inputs, local)
+    return execute(earlier.tool, earlier.values, Path(out), monitor, repeats=earlier)[0]
 
 
 def execute(

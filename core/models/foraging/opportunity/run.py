@@ -33,7 +33,7 @@ from .planning import at_random, propose
 from .tool import CODE
 
 _BYTES_PER_CELL = 110
-_MOST = 0.5
+_MOST_NEAR_BORDER = 0.5
 _EDGE_CODES = range(1001, 1006)
 
 
@@ -181,11 +181,11 @@ def run(job: Job) -> Results:
 def _warn_of_border(shown: Mask, cell_size: float, dispersal_range: float, monitor: Monitor) -> None:
     rim = max(round(dispersal_range / cell_size), 1)
     near = 1 - np.count_nonzero(shown[rim:-rim, rim:-rim]) / np.count_nonzero(shown)
-    if near > _MOST:
+    if near > _MOST_NEAR_BORDER:
         monitor.warn(
             f"{percent(near)} of the mapped land lies within a dispersal range ({dispersal_range:,.0f} m) of "
-            "the map's border. The model keeps birds from leaving, which raises gains there by a fifth or "
-            "more. Give the baseline a larger map, and this land as its study area."
+            "the map's border. The model keeps birds from leaving, which on even land raises gains there by "
+            "up to a fifth. Give the baseline a larger map, and this land as its study area."
         )
 
 

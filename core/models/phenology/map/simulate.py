@@ -217,7 +217,7 @@ def _warn_of_limits(outside: Mask, held: Mask, response: ThermalResponse, monito
             f"{np.count_nonzero(outside):,} of {outside.size:,} cells lie outside the {response.coldest:g} to "
             f"{response.warmest:g} °C that the trends were fitted on, with or without warming. Their values "
             "are extrapolated. Give trends from sites that span the map's climate, or quote only the cells that "
-            "the map of extrapolation leaves clear."
+            "the map of extrapolation marks as within them."
         )
     if held.any():
         monitor.warn(

@@ -43,7 +43,11 @@ def _push_answer(run: FinishedRun) -> None:
     item.layout().addWidget(button)
     bar.pushWidget(item, compat.WARNING if run.warnings else compat.SUCCESS, 0)
     if text := item.findChild(QTextEdit):
-        text.setMinimumHeight(_LINES * text.fontMetrics().lineSpacing())
+        # QGIS's style sheet holds the text to one line and a half.
+        height = _LINES * text.fontMetrics().lineSpacing()
+        text.setStyleSheet(
+            f"{text.styleSheet()} QTextEdit {{min-height: {height}px; max-height: {height}px}}"
+        )
 
 
 def list_report(run: FinishedRun) -> None:
